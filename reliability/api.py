@@ -1,48 +1,67 @@
 """The functions that run an analysis."""
 
-import json
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager, ExitStack
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
-import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from reliability.arrays import FloatArray
 from reliability.errors import AnalysisError, InputError, ReliabilityWarning, located
+from reliability.io.checkpoint import open_checkpoint
+from reliability.methods.blocks import first_outputs
+from reliability.methods.engine import Journal
 from reliability.methods.lazy import lazy_samples
-from reliability.methods.settings import Settings, checked_lives
-from reliability.models.base import Model, Problem
+from reliability.methods.settings import Settings
+from reliability.models.base import Model
 from reliability.models.formula import Formula, as_model
 from reliability.models.units import checked_unit
 from reliability.probability.variables import Variables
 from reliability.report.progress import progress_display
-from reliability.scenario.load import load_scenario
-from reliability.studies.curve import failure_curve
-from reliability.text import printable
+from reliability.scenario.load import Scenario, load_scenario
+from reliability.studies.case import ANALYSIS_KEYS, Case
+from reliability.studies.running import run_sweep
+from reliability.studies.sweep import Sweep
 
 
 def run(
     scenario: str | PathLike[str],
     *,
     overrides: Mapping[str, Any] | None = None,
+    checkpoint: str | PathLike[str] | None = None,
     progress: bool = True,
 ) -> xr.Dataset:
     """Run a scenario file, and return failure probability against design life with its checks.
 
-    `overrides` replaces values by dotted key, as in {"rms": 2.33, "analysis.seed": 2}.
+    `overrides` replaces values by dotted key, as in {"rms": 2.33, "analysis.seed": 2}. With a
+    `checkpoint` folder, finished work is kept there, and a repeated call takes it up.
     """
-    loaded = load_scenario(scenario, overrides=overrides)
-    about = {"title": loaded.title, "scenario": loaded.text}
-    if overrides:
-        about["overrides"] = json.dumps(dict(overrides), default=_plain)
-    about |= _described(loaded.model, loaded.variables)
-    try:
-        return _analyse(loaded.problem, loaded.design_life, loaded.settings, about, progress)
-    except AnalysisError as error:
-        raise AnalysisError(f"{printable(str(scenario))}: {error}") from None
+    return run_loaded(load_scenario(scenario, overrides=overrides), checkpoint, progress)
+
+
+def run_loaded(
+    scenario: Scenario,
+    checkpoint: str | PathLike[str] | None,
+    progress: bool,
+    cluster: AbstractContextManager[object] | None = None,
+) -> xr.Dataset:
+    """Run a checked scenario. The cluster is entered last, so that bad input is refused at once."""
+    with ExitStack() as stack:
+        journal, notes = None, list(scenario.warnings)
+        if checkpoint is not None:
+            probe = first_outputs(scenario.sweep.base.problem)
+            opened = open_checkpoint(Path(checkpoint), scenario.identity, probe)
+            journal = stack.enter_context(opened)
+            notes += journal.warnings
+        if cluster:
+            stack.enter_context(cluster)
+        try:
+            return _analyse(scenario.sweep, scenario.about, progress, journal, notes)
+        except AnalysisError as error:
+            raise AnalysisError(f"{scenario.file}: {error}") from None
 
 
 def failure_probability(
@@ -57,6 +76,18 @@ def failure_probability(
     max_samples: int | None = None,
     chunk_size: int | None = None,
     seed: int | None = None,
+    target_beta: float | None = None,
+    target_pf: float | None = None,
+    target_beta_annual: float | None = None,
+    target_pf_annual: float | None = None,
+    required_life: float | None = None,
+    solve_for: str | None = None,
+    solve_between: tuple[float, float] | None = None,
+    characteristic_fractiles: Mapping[str, float] | None = None,
+    sensitivity: bool | None = None,
+    sensitivity_samples: int | None = None,
+    sensitivity_cap: float | None = None,
+    sweep: Mapping[str, Any] | None = None,
     progress: bool = True,
 ) -> xr.Dataset:
     """The probability that the life is shorter than each design life, with its checks.
@@ -64,18 +95,15 @@ def failure_probability(
     `model` is a built-in model, a `Margin`, or a life: an expression, or a vectorised function
     whose arguments are named after the variables. Give a fixed number of `samples`, or let it
     sample until every life has `target_cov` (by default 0.01), up to `max_samples`.
+
+    One of the four targets adds a design check: the allowable life, a verdict at `required_life`,
+    and the value of `solve_for` that just meets it. `sensitivity=True` adds Sobol and Shapley
+    indices, and the derivatives of beta. `sweep` gives lists of values by dotted key, such as
+    {"rms": [1.4, 1.6], "xi.cov": [0.03, 0.06]}, each of which becomes a dimension.
     """
-    settings = Settings(
-        method=method,
-        samples=samples,
-        target_cov=target_cov,
-        max_samples=max_samples,
-        chunk_size=chunk_size,
-        seed=seed,
-    )
-    lives = checked_lives(design_life)
-    problem, about = _bind(model, variables, life_unit)
-    return _analyse(problem, lives, settings, about, progress)
+    given = locals()
+    case = Case.of(*_objects(model, variables), {key: given[key] for key in ANALYSIS_KEYS})
+    return _analyse(Sweep.of(case, {} if sweep is None else sweep), {}, progress)
 
 
 def sample(
@@ -94,39 +122,37 @@ def sample(
     settings = Settings(samples=samples, chunk_size=chunk_size, seed=seed)
     if settings.samples is None:
         raise InputError("is missing. Give the number to draw.", "samples")
-    problem, about = _bind(model, variables, life_unit)
-    budget = settings.budget(costly=problem.costly)
-    dataset = lazy_samples(problem, budget.most, budget.seed, budget.chunk_size)
-    return dataset.assign_attrs(about)
-
-
-def _bind(
-    model: Model | Formula, variables: Mapping[str, Any], life_unit: str | None
-) -> tuple[Problem, dict[str, str]]:
-    inputs = variables if isinstance(variables, Variables) else Variables(variables)
+    built, inputs = _objects(model, variables)
     unit = checked_unit(life_unit)
     with located("model"):
-        built = as_model(model)
-        return built.bind(inputs, unit), _described(built, inputs)
+        problem = built.bind(inputs, unit)
+    budget = settings.budget(costly=problem.costly)
+    dataset = lazy_samples(problem, budget.most, budget.seed, budget.chunk_size)
+    return dataset.assign_attrs(_described(built, inputs))
+
+
+def _objects(model: Model | Formula, variables: Mapping[str, Any]) -> tuple[Model, Variables]:
+    inputs = variables if isinstance(variables, Variables) else Variables(variables)
+    with located("model"):
+        return as_model(model), inputs
 
 
 def _described(model: Model, variables: Variables) -> dict[str, str]:
     return {"model": repr(model), "inputs": repr(variables)}
 
 
-def _plain(value: object) -> object:
-    return np.asarray(value).tolist() if hasattr(value, "dtype") else repr(value)
-
-
 def _analyse(
-    problem: Problem,
-    lives: FloatArray | None,
-    settings: Settings,
+    sweep: Sweep,
     about: Mapping[str, str],
     progress: bool,
+    journal: Journal | None = None,
+    notes: Sequence[str] = (),
 ) -> xr.Dataset:
     with progress_display(progress) as display:
-        result = failure_curve(problem, lives, settings, display).assign_attrs(about)
-    for line in result.attrs["warnings"].splitlines():
-        warnings.warn(line, ReliabilityWarning, stacklevel=3)
+        result = run_sweep(sweep, display, journal)
+    lines = [*notes, *result.attrs["warnings"].splitlines()]
+    result.attrs |= {"warnings": "\n".join(lines), **about}
+    result.attrs |= _described(sweep.base.model, sweep.base.variables)
+    for line in lines:
+        warnings.warn(line, ReliabilityWarning, stacklevel=4 if about else 3)
     return result

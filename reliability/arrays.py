@@ -12,3 +12,10 @@ BoolArray: TypeAlias = NDArray[np.bool_]
 
 Values: TypeAlias = Mapping[str, FloatArray]
 """Inputs by name: one entry per sample for a random variable, a numpy scalar for a constant."""
+
+
+def plain(value: object) -> object:
+    """What stands in JSON for a value that it has no form for."""
+    if isinstance(value, range):
+        return list(value)
+    return np.asarray(value).tolist() if hasattr(value, "dtype") else repr(value)

@@ -8,7 +8,8 @@ import pytest
 import reliability as rel
 from reliability.models.kinds import KINDS
 from reliability.probability.families import FAMILIES
-from reliability.scenario.schema import Analysis, LifeRange
+from reliability.scenario.schema import Range
+from reliability.studies.case import ANALYSIS_KEYS
 
 ROOT = Path(__file__).parents[1]
 PAGES = {p.name: p.read_text("utf-8") for p in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
@@ -37,7 +38,7 @@ def test_scenario_examples_run_without_warnings(code, tmp_path):
 
 
 def test_every_scenario_key_is_in_the_manual():
-    keys = {*Analysis.model_fields, *LifeRange.model_fields, *KINDS, *FAMILIES}
+    keys = {*ANALYSIS_KEYS, *Range.model_fields, *KINDS, *FAMILIES}
     for maker in *KINDS.values(), *FAMILIES.values():
         keys.update(inspect.signature(maker).parameters)
     manual = PAGES["scenarios.md"] + PAGES["models.md"]

@@ -1,5 +1,6 @@
 """Turning errors into one line and an exit status."""
 
+import logging
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,12 +12,27 @@ from reliability.text import printable
 
 FAILED = 1
 BAD_INPUT = 2
+CHECK_FAILED = 3
+UNDECIDED = 4
 INTERRUPTED = 130
 
 
 def tell(message: str) -> None:
     """Write one line to standard error."""
     print(printable(message), file=sys.stderr)
+
+
+@contextmanager
+def notes_shown(enabled: bool) -> Iterator[None]:
+    """Show what the package logs, such as that it takes up a checkpoint, on standard error."""
+    logger, handler = logging.getLogger("reliability"), logging.StreamHandler(sys.stderr)
+    logger.setLevel(logging.INFO if enabled else logging.WARNING)
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(logging.NOTSET)
 
 
 @contextmanager

@@ -1,13 +1,17 @@
 """`reliability run`."""
 
 import warnings
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from reliability.cli.exits import clean_exit, tell
+from reliability.cli.exits import CHECK_FAILED, FAILED, UNDECIDED, clean_exit, notes_shown, tell
 from reliability.errors import InputError, ReliabilityWarning
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 
 def run(
@@ -35,20 +39,33 @@ def run(
     ] = None,
     workers: Annotated[
         int | None,
-        typer.Option(metavar="N", min=1, max=1024, help="Work on N cores; by default, on all."),
+        typer.Option(metavar="N", min=1, max=1024, help="Work on N processes of this machine."),
     ] = None,
+    scheduler: Annotated[
+        str | None,
+        typer.Option(metavar="ADDRESS", help="Work on the dask cluster whose scheduler is there."),
+    ] = None,
+    checkpoint: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Keep finished work there, and take it up after a stop."),
+    ] = None,
+    require_pass: Annotated[
+        bool,
+        typer.Option(
+            "--require-pass", help="Exit with 3 if the design check fails, and 4 if undecided."
+        ),
+    ] = False,
     quiet: Annotated[
         bool, typer.Option("--quiet", help="Print nothing but warnings and errors.")
     ] = False,
 ) -> None:
     """Find the failure probability at each design life of a scenario."""
-    with clean_exit():
-        import dask
-
+    with clean_exit(), notes_shown(not quiet):
         from reliability import api
         from reliability.io.atomic import check_target
         from reliability.io.results import FORMATS, save_result
         from reliability.report.table import print_result
+        from reliability.scenario.load import load_scenario
         from reliability.scenario.overrides import parse_assignment
 
         outputs, plots = output or [], plot or []
@@ -62,11 +79,16 @@ def run(
             check_target(path, PLOT_FORMATS)
         overrides = dict(map(parse_assignment, assignments or []))
 
-        with (
-            dask.config.set({"num_workers": workers} if workers else {}),
-            warnings.catch_warnings(action="ignore", category=ReliabilityWarning),
-        ):
-            result = api.run(scenario, overrides=overrides, progress=not quiet)
+        loaded = load_scenario(scenario, overrides=overrides)
+        if require_pass and not loaded.sweep.has_verdict:
+            raise InputError(
+                "there is no verdict to require. Give [analysis] a target, such as target_beta, "
+                "and a required_life.",
+                "--require-pass",
+            )
+
+        with warnings.catch_warnings(action="ignore", category=ReliabilityWarning):
+            result = api.run_loaded(loaded, checkpoint, not quiet, _cluster(workers, scheduler))
 
         # The files come first, since a closed pipe ends the command at its next line of output;
         # and the numbers are shown even if a file cannot be written.
@@ -86,3 +108,26 @@ def run(
                 tell(f"warning: {line}")
         for path in [] if quiet else outputs + plots:
             tell(f"Wrote {path}")
+        raise typer.Exit(_status(result, require_pass))
+
+
+def _cluster(workers: int | None, scheduler: str | None) -> AbstractContextManager[object]:
+    if workers and scheduler is not None:
+        raise InputError(
+            "would be ignored, as the scheduler has its own workers. Give one of the two.",
+            "--workers",
+        )
+    if not workers and scheduler is None:
+        return nullcontext()
+    from reliability.methods.cluster import joined_cluster, local_cluster
+
+    return local_cluster(workers) if workers else joined_cluster(str(scheduler))
+
+
+def _status(result: "xr.Dataset", require_pass: bool) -> int:
+    if "point_error" in result and (result.point_error != "").any():
+        return FAILED
+    for verdict, status in (("fail", CHECK_FAILED), ("undecided", UNDECIDED)) * require_pass:
+        if (result.verdict == verdict).any():
+            return status
+    return 0

@@ -8,6 +8,8 @@ from pathlib import Path
 from reliability.errors import InputError, ReliabilityError
 from reliability.text import listed, printable
 
+PARTIAL = ".partial"
+
 
 def check_target(path: Path, suffixes: Collection[str]) -> str:
     """The file's format, after checking that it can be written. Call it before a long run."""
@@ -33,7 +35,7 @@ def check_target(path: Path, suffixes: Collection[str]) -> str:
 def write_whole(path: Path, content: bytes) -> None:
     """Write beside the target and rename, so that a failure leaves any earlier file as it was."""
     target = path.resolve()
-    partial = target.with_name(f".{uuid.uuid4().hex}.partial")
+    partial = target.with_name(f".{uuid.uuid4().hex}{target.suffix[:20]}{PARTIAL}")
     try:
         with partial.open("wb") as file:
             file.write(content)

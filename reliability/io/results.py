@@ -14,7 +14,7 @@ import xarray as xr
 from reliability.errors import InputError, located
 from reliability.io.atomic import check_target, write_whole
 from reliability.io.text import read_text
-from reliability.studies.curve import FORMAT_VERSION
+from reliability.studies.record import FORMAT_VERSION, TEXT
 from reliability.text import printable, quoted
 
 _MAX_JSON_BYTES = 200 * 10**6
@@ -87,30 +87,44 @@ def _strict(item: Any) -> Any:
 
 def _from_json(path: Path) -> xr.Dataset:
     result = xr.Dataset.from_dict(json.loads(read_text(path, _MAX_JSON_BYTES).content))
-    for name, field in result.data_vars.items():
-        if field.dtype.kind in "OU":
+    for name, field in list(result.variables.items()):
+        if field.dtype.kind in "OU" and name != "variable" and field.attrs["units"] != TEXT:
             result[name] = field.astype(float)
     return result
 
 
 def _to_csv(result: xr.Dataset) -> bytes:
-    """A row per design life. No cell starts with a user's words, which could be a formula."""
-    rows = result if "design_life" in result.dims else result.expand_dims("design_life")
+    """A row per sweep point and design life."""
+    template = result.pf
     columns: dict[str, Any] = {}
+
+    def add(name: str, field: xr.DataArray) -> None:
+        cells = field.broadcast_like(template).transpose(*template.dims).to_numpy().ravel()
+        columns[name] = [*map(_as_cell, cells)] if cells.dtype.kind in "OU" else cells
+
+    for dim in template.dims:
+        add(str(dim), result[dim])
     if "design_life" in result.coords:
-        columns = {"design_life": rows.design_life.data, "life_unit": rows.design_life.units}
-    for name, field in rows.data_vars.items():
+        add("design_life", result.design_life)
+        columns["life_unit"] = result.design_life.units
+    for name, field in result.data_vars.items():
         if "variable" in field.dims:
             for variable in field["variable"].to_numpy():
-                columns[f"{name}[{variable}]"] = field.sel(variable=variable).to_numpy()
+                add(f"{name}[{variable}]", field.sel(variable=variable))
         else:
-            columns[str(name)] = field.to_numpy()[()]
+            add(str(name), field)
     columns |= {key: result.attrs.get(key) for key in ("method", "seed", "package_version")}
     table = pd.DataFrame(columns)
-    table["warnings"] = [" ".join(result.attrs["warnings"].splitlines())] + [""] * (len(table) - 1)
+    table["warnings"] = [_as_cell(result.attrs["warnings"])] + [""] * (len(table) - 1)
     text = table.to_csv(index=False, lineterminator="\n")
     # Excel takes a file without a byte-order mark for the local code page.
     return text.encode("ascii" if text.isascii() else "utf-8-sig")
+
+
+def _as_cell(text: str) -> str:
+    """One line that a spreadsheet shows as text, and does not take for a formula."""
+    line = " ".join(text.splitlines())
+    return f"'{line}" if line.lstrip().startswith(("=", "+", "-", "@")) else line
 
 
 FORMATS: dict[str, Callable[[xr.Dataset], bytes]] = {

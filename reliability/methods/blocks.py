@@ -42,6 +42,14 @@ def evaluate_block(problem: Problem, block: Block) -> FloatArray:
     return output
 
 
+def first_outputs(problem: Problem) -> FloatArray:
+    """The output at a few fixed inputs, by which a changed model shows itself."""
+    count = len(problem.variables.random)
+    normals = 3 * np.sin(np.outer(np.arange(1.0, count + 1), np.arange(16.0)))
+    values = problem.variables.from_standard_normal(normals)
+    return np.array(problem.evaluate(with_design_life(values, 1.0), 16))
+
+
 def describe_undefined(problem: Problem, block: Block, index: int) -> str:
     """The inputs of a sample whose output is NaN, and why it is if the model knows."""
     values = block.sample(index)

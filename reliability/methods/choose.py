@@ -5,17 +5,20 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
+from reliability.errors import ModelRaisedError
 from reliability.methods.auto import auto
 from reliability.methods.blocks import check_first_samples, draw_blocks, margin_can_rise
+from reliability.methods.common import suits
+from reliability.methods.engine import Engine, Progress
 from reliability.methods.estimates import Estimate, without_interval
 from reliability.methods.form import form
 from reliability.methods.grid import LifeGrid
-from reliability.methods.importance import importance_sampling
+from reliability.methods.importance import explore, importance_sampling
 from reliability.methods.monte_carlo import monte_carlo
 from reliability.methods.settings import Budget
 from reliability.methods.sorm import sorm
 from reliability.methods.subset import subset_simulation
-from reliability.methods.watch import Progress, Watch
+from reliability.methods.watch import Watch
 from reliability.models.base import Problem
 
 _TRIAL_SIZE = 1024
@@ -28,7 +31,7 @@ _SAMPLERS = {
 
 
 def estimate_curve(
-    problem: Problem, grid: LifeGrid, method: str, budget: Budget, progress: Progress | None
+    problem: Problem, grid: LifeGrid, method: str, budget: Budget, engine: Engine
 ) -> Estimate:
     """Run the method of that name."""
     (trial,) = draw_blocks(problem, budget.seed, 0, _TRIAL_SIZE)
@@ -38,15 +41,28 @@ def estimate_curve(
         check_first_samples(problem, grid.lives, trial)
     if method in _SAMPLERS:
         sampler = _SAMPLERS[method] if problem.is_random else monte_carlo
-        with Watch(progress) as watch:
+        with Watch(engine) as watch:
             estimate = sampler(problem, grid, budget, watch)
     else:
-        estimate = _approximate(problem, grid, method, progress)
+        estimate = _approximate(problem, grid, method, engine.progress)
     if problem.reads_design_life:
         trials += grid.lives.size
         if margin_can_rise(problem, grid.lives, trial):
             estimate = _without_periods(estimate)
     return estimate.having_spent(trials * trial.size)
+
+
+def with_own_samples(problem: Problem, grid: LifeGrid, method: str, budget: Budget) -> Budget:
+    """A budget whose common mixture suits this problem, and so any that is nearly the same."""
+    if method not in ("auto", "importance-sampling") or not problem.is_random:
+        return budget
+    try:
+        _, proposal, _ = explore(problem, grid, budget.seed, Watch())
+    except ModelRaisedError:
+        return budget
+    if budget.common and suits(budget.common, proposal):
+        return budget
+    return replace(budget, common=proposal.mixture if proposal.is_complete else None)
 
 
 def _without_periods(estimate: Estimate) -> Estimate:

@@ -76,6 +76,11 @@ def reliability_index(log_odds: FloatArray) -> FloatArray:
     return np.sign(log_odds) * special.ndtri_exp(special.log_expit(-np.abs(log_odds)))
 
 
+def indices(pf: Probability) -> FloatArray:
+    """Beta, and the lower and upper ends of its interval, on the first axis."""
+    return reliability_index(np.array([pf.log_odds, pf.high, pf.low]))
+
+
 def from_counts(hits: FloatArray | IntArray, misses: FloatArray | IntArray) -> Probability:
     """The share of hits, with the exact two-sided binomial interval of Clopper and Pearson."""
 

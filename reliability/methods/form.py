@@ -7,8 +7,8 @@ import numpy as np
 
 from reliability.arrays import FloatArray
 from reliability.methods.design_point import find_design_point
+from reliability.methods.engine import Progress
 from reliability.methods.limit_state import LimitState
-from reliability.methods.watch import Progress
 from reliability.models.base import Problem
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from reliability.arrays import FloatArray, IntArray
 from reliability.methods.blas import one_blas_thread
 from reliability.methods.blocks import Block
+from reliability.methods.common import suits
 from reliability.methods.estimates import Estimate
 from reliability.methods.events import Events, Side
 from reliability.methods.exploration import Explorer
@@ -37,15 +38,51 @@ _ENOUGH_EFFECTIVE = 100
 _DOMINANT = 0.05
 # A mixture that has not got there by now never will within the default budget.
 _PATIENCE = 2 * 10**6
+_OWN_SAMPLES = (
+    "The sweep's common samples did not suit, so others were drawn. Pf is as good, but its "
+    "difference from a neighbour's has the full sampling error of both."
+)
 
 
 def importance_sampling(
     problem: Problem, grid: LifeGrid, budget: Budget, watch: Watch, *, give_up: bool = False
 ) -> Estimate:
     """Explore, fit a mixture, and sample it. With `give_up`, stop early if there is a doubt."""
-    events, lives = Events(problem, grid), grid.wanted.size
-    generator = np.random.default_rng([budget.seed, 0])
+    explorer, proposal, net = explore(problem, grid, budget.seed, watch)
+    spent = explorer.evaluations
+    if budget.common and suits(budget.common, proposal):
+        shared = replace(proposal, mixture=budget.common)
+        estimate = _sample(explorer, shared, net, budget, watch, give_up=True)
+        if not estimate.doubt:
+            return estimate.having_spent(spent)
+        spent += estimate.evaluations
+    estimate = _sample(explorer, proposal, net, budget, watch, give_up=give_up)
+    warnings = estimate.warnings + (_OWN_SAMPLES,) * (budget.common is not None)
+    return replace(estimate, warnings=warnings).having_spent(spent)
+
+
+def explore(
+    problem: Problem, grid: LifeGrid, seed: int, watch: Watch
+) -> tuple[Explorer, Proposal, np.ndarray]:
+    """The search, the mixture that it leads to, and the Sobol points to draw that with."""
+    events, generator = Events(problem, grid), np.random.default_rng([seed, 0])
     explorer = Explorer(events, generator, watch)
+    with one_blas_thread():
+        net = sobol_net(events.dimension, generator)
+        return explorer, build_proposal(explorer, net), net
+
+
+def _sample(
+    explorer: Explorer,
+    proposal: Proposal,
+    net: np.ndarray,
+    budget: Budget,
+    watch: Watch,
+    *,
+    give_up: bool,
+) -> Estimate:
+    events, mixture, before = explorer.events, proposal.mixture, explorer.evaluations
+    grid, lives = events.grid, events.grid.wanted.size
 
     def doubt(sums: Sums) -> str:
         if not proposal.is_complete:
@@ -69,11 +106,10 @@ def importance_sampling(
         return Verdict.UNSETTLED if proposal.is_complete else Verdict.SOUND
 
     with one_blas_thread():
-        net = sobol_net(events.dimension, generator)
-        proposal = build_proposal(explorer, net)
         known = _known_weights(explorer, proposal)
         sums = sample_replicates(
-            partial(_block, events, proposal.mixture, net, known, budget.seed),
+            partial(_block, events, mixture, net, known, budget.seed),
+            identity=(grid.lives, grid.starts, grid.ends, budget.seed, *mixture.arrays),
             fewest_blocks=_FEWEST_BLOCKS,
             first_blocks=_FIRST_BLOCKS,
             block_size=_BLOCK_SIZE,
@@ -82,7 +118,7 @@ def importance_sampling(
             watch=watch,
             verdict=verdict,
         )
-    evaluations = explorer.evaluations + sums.samples * events.model_rows
+    evaluations = explorer.evaluations - before + sums.samples * events.model_rows
     return replace(
         to_estimate("importance-sampling", events, sums, evaluations),
         effective_samples=sums.effective[:lives],
@@ -116,7 +152,7 @@ def _block(
     scores = events.scores(values, _BLOCK_SIZE, range(len(events.thresholds)))
     for thresholds, score in zip(events.thresholds, scores, strict=True):
         undefined |= np.isnan(score)
-        rows.append(_tally(_bins(score, thresholds), thresholds.size + 1, weights))
+        rows.append(_tally(survived_thresholds(score, thresholds), thresholds.size + 1, weights))
     plain = int(mixture.counts[0])
     sums = sum_replicates(
         events,
@@ -132,7 +168,7 @@ def _block(
     return with_undefined(sums, events, block, undefined, weights, among_plain)
 
 
-def _bins(score: FloatArray, thresholds: FloatArray) -> IntArray:
+def survived_thresholds(score: FloatArray, thresholds: FloatArray) -> IntArray:
     """How many thresholds each sample survives. NaN survives none."""
     if thresholds.size < 100:  # Then comparing with all is faster than a search.
         return (score >= thresholds[:, np.newaxis]).sum(axis=0, dtype=np.uint8).astype(np.int64)

@@ -1,6 +1,7 @@
 """A mixture of normals to sample from, with scrambled Sobol points."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -20,9 +21,15 @@ def sobol_net(dimension: int, generator: np.random.Generator) -> np.ndarray:
     return np.ascontiguousarray((points.T * 2**_BITS).astype(np.uint32))
 
 
-def _normals(digits: np.ndarray) -> FloatArray:
-    """The first coordinate by inversion, which keeps its evenness; the rest the faster way."""
-    uniform = digits + 0.5
+def shifted_normals(net: np.ndarray, replicates: int, generator: np.random.Generator) -> FloatArray:
+    """Standard normals by coordinate, replicate and point.
+
+    A random digital shift makes every point uniform, so the replicates are independent and
+    unbiased. The first coordinate comes by inversion, which keeps its evenness; the rest the faster
+    way.
+    """
+    shifts = generator.integers(2**_BITS, size=(len(net), replicates, 1), dtype=np.uint32)
+    uniform = (net[:, np.newaxis] ^ shifts) + 0.5
     uniform *= 2.0**-_BITS
     special.ndtri(uniform[0], out=uniform[0])
     first, second = uniform[1::2], uniform[2::2]
@@ -41,20 +48,32 @@ class Mixture:
         spare = REPLICATE_SIZE - shares.size
         edges = np.round(np.cumsum(shares) / shares.sum() * spare).astype(np.int64)
         self.counts: IntArray = 1 + np.diff(edges, prepend=0)
-        self._means, self._stds = means, np.sqrt(variances)
+        self.means, self.variances, self.shares = means, variances, shares
+        self._stds = np.sqrt(variances)
         # The logarithm of a component's density over the standard normal's is linear in u and u^2.
         offsets = -(means**2 / variances + np.log(variances)).sum(axis=0) / 2
         self._slopes = np.vstack([means / variances, (1 - 1 / variances) / 2, offsets]).T.copy()
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Mixture, self.arrays  # Without the tables by point, which are large.
+
+    @property
+    def arrays(self) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """All that defines it."""
+        return self.means, self.variances, self.shares
+
+    @classmethod
+    def plain(cls, dimension: int) -> "Mixture":
+        """The standard normal alone."""
+        return cls(np.zeros((dimension, 1)), np.ones((dimension, 1)), np.ones(1))
+
     def draw(self, net: np.ndarray, replicates: int, generator: np.random.Generator) -> FloatArray:
         """Replicates side by side, a column per point.
 
-        A random digital shift makes every point uniform, so the replicates are independent and
-        unbiased. Each component turns its first Sobol coordinate, the most even one, toward its
-        own mean, which is roughly across the limit state.
+        Each component turns its first Sobol coordinate, the most even one, toward its own mean,
+        which is roughly across the limit state.
         """
-        shifts = generator.integers(2**_BITS, size=(len(net), replicates, 1), dtype=np.uint32)
-        normals = _normals(net[:, np.newaxis] ^ shifts)[: len(self._means)]
+        normals = shifted_normals(net, replicates, generator)[: len(self.means)]
         means, stds, mirrors = self._by_point
         normals -= mirrors * (mirrors * normals).sum(axis=0)
         normals *= stds
@@ -78,12 +97,12 @@ class Mixture:
     @cached_property
     def _by_point(self) -> list[FloatArray]:
         """The mean, spread and mirror of each of a replicate's points."""
-        parts = self._means, self._stds, self._mirrors()
+        parts = self.means, self._stds, self._mirrors()
         return [np.repeat(part, self.counts, axis=1)[:, np.newaxis] for part in parts]
 
     def _mirrors(self) -> FloatArray:
         """Householder vectors that reflect the first axis onto each component's direction."""
-        directions = self._means * self._stds
+        directions = self.means * self._stds
         lengths = np.linalg.norm(directions, axis=0)
         # A component at the origin borrows the direction of the nearest one that has any.
         nearest = np.where(lengths > 0, lengths, np.inf).argmin()

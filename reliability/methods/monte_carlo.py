@@ -17,7 +17,7 @@ from reliability.methods.blocks import (
 from reliability.methods.estimates import Estimate, certain, from_counts
 from reliability.methods.grid import LifeGrid
 from reliability.methods.settings import Budget
-from reliability.methods.tasks import blocks_per_task, in_order
+from reliability.methods.tasks import add_up, blocks_per_task
 from reliability.methods.watch import Watch
 from reliability.models.base import Problem, with_design_life
 from reliability.probability.streams import BLOCK_SIZE
@@ -57,15 +57,20 @@ def monte_carlo(problem: Problem, grid: LifeGrid, budget: Budget, watch: Watch) 
     The size of a round depends on the counts so far and on nothing else, so the run stops at the
     same sample however it is chunked.
     """
-    task = partial(_tally_chunk, problem, grid.lives, budget.seed, watch)
     tally, wanted = Tally.empty(problem, grid.lives), budget.most
     while (done := tally.samples) < wanted:
         stop = min(wanted, max(_FIRST_ROUND, _GROWTH * done))
-        blocks = blocks_per_task(
-            math.ceil((stop - done) / BLOCK_SIZE), BLOCK_SIZE, budget.chunk_size
-        )
+        first, last = done // BLOCK_SIZE, -(-stop // BLOCK_SIZE)
+        step = blocks_per_task(last - first, BLOCK_SIZE, budget.chunk_size, watch.engine)
         watch.plan(done, wanted, per_block=BLOCK_SIZE)
-        tally = sum(in_order(task, done, stop, blocks * BLOCK_SIZE), tally)
+        tally = add_up(
+            partial(_tally_chunk, problem, grid.lives, budget.seed, watch, stop),
+            range(first, last, step),
+            watch,
+            onto=tally,
+            kind=Tally,
+            identity=("monte-carlo", grid.lives, budget.seed, stop),
+        )
         if tally.undefined:
             raise undefined_error(problem, tally.undefined, tally.samples, tally.example)
         if budget.target_cov is not None:
@@ -97,13 +102,13 @@ def _samples_needed(tally: Tally, grid: LifeGrid, target_cov: float) -> int:
 
 
 def _tally_chunk(
-    problem: Problem, lives: FloatArray, seed: int, watch: Watch, start: int, stop: int
-) -> Tally:
+    problem: Problem, lives: FloatArray, seed: int, watch: Watch, stop: int, first: int, last: int
+) -> list[Tally]:
     tally = Tally.empty(problem, lives)
-    for block in draw_blocks(problem, seed, start, stop):
+    for block in draw_blocks(problem, seed, first * BLOCK_SIZE, min(last * BLOCK_SIZE, stop)):
         tally += _tally_block(problem, lives, block)
         watch.advance()
-    return tally
+    return [tally]
 
 
 def _tally_block(problem: Problem, lives: FloatArray, block: Block) -> Tally:

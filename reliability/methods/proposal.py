@@ -13,7 +13,7 @@ from reliability.methods.second_look import PUSHES, distinct_directions
 
 # Two defensive components: the standard normal bounds every weight, and a wide one gives a region
 # that exploration missed a second chance to show.
-_PLAIN_SHARE, _WIDE_SHARE = 0.2, 0.05
+PLAIN_SHARE, _WIDE_SHARE = 0.2, 0.05
 # The part of a target's samples that is spread evenly over its clusters, whatever their shares.
 _EVEN_SHARE = 0.25
 _SMALLEST_VARIANCE = 0.02
@@ -44,8 +44,8 @@ def build_proposal(explorer: Explorer, net: np.ndarray) -> Proposal:
     """Explore with more and more effort, until the clusters seem to be all there are."""
     explorer.find_targets()
     if not explorer.targets:
-        origin = np.zeros((explorer.events.dimension, 1))
-        return Proposal(Mixture(origin, origin + 1, np.ones(1)), origin, True)
+        plain = Mixture.plain(explorer.events.dimension)
+        return Proposal(plain, plain.means, True)
     walks, labels = _walk_all_modes(explorer)
     for effort in _EFFORTS:
         if effort > 1:
@@ -128,7 +128,7 @@ def _mixture(explorer: Explorer, clusters: Clusters, even_share: float) -> Mixtu
     betas = np.array([target.beta for target in explorer.targets]).clip(2, 8)
     siblings = np.bincount(clusters.target)[clusters.target]
     shares = betas[clusters.target] * (clusters.share * (1 - even_share) + even_share / siblings)
-    shares *= (1 - _PLAIN_SHARE - _WIDE_SHARE) / shares.sum() / 2
+    shares *= (1 - PLAIN_SHARE - _WIDE_SHARE) / shares.sum() / 2
     wide = 1 + np.median((means**2).sum(axis=0)) / len(means) if explorer.may_go_far else 1.0
     # Beyond a distant bound the true density falls exponentially, and a normal must be wider.
     fitted = np.where(
@@ -140,5 +140,5 @@ def _mixture(explorer: Explorer, clusters: Clusters, even_share: float) -> Mixtu
         np.hstack(
             [ones, wide * ones, np.maximum(fitted, _SMALLEST_VARIANCE), np.maximum(variances, 1)]
         ),
-        np.concatenate([[_PLAIN_SHARE, _WIDE_SHARE], shares, shares]),
+        np.concatenate([[PLAIN_SHARE, _WIDE_SHARE], shares, shares]),
     )

@@ -6,7 +6,7 @@ precise near one as near zero.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import partial
@@ -18,7 +18,7 @@ from reliability.arrays import BoolArray, FloatArray
 from reliability.methods.estimates import Estimate, Probability, from_counts
 from reliability.methods.events import Events
 from reliability.methods.settings import Budget
-from reliability.methods.tasks import blocks_per_task, in_order
+from reliability.methods.tasks import add_up, blocks_per_task, each_block
 from reliability.methods.watch import Watch
 
 # A smaller probability counts as unseen and gets a bound. The searches reach reliably this far.
@@ -149,6 +149,7 @@ def sum_replicates(
 def sample_replicates(
     block: Callable[[int], Sums],
     *,
+    identity: Sequence[object],
     fewest_blocks: int,
     first_blocks: int,
     block_size: int,
@@ -159,20 +160,15 @@ def sample_replicates(
 ) -> Sums:
     """Add up numbered blocks in rounds, until every life that was reached has the target COV."""
     most = max(budget.most // block_size, fewest_blocks)
-    task = partial(_run_blocks, block, watch)
+    task = partial(each_block, block, watch)
     total, done = None, 0
     wanted = most if budget.target_cov is None else min(first_blocks, most)
     while total is None or done < wanted:
         stop = min(wanted, max(first_blocks, _GROWTH * done), done + _SUMS_AT_ONCE // lives)
-        step = min(
-            blocks_per_task(stop - done, block_size, budget.chunk_size), _MOST_BLOCKS_PER_TASK
-        )
+        step = blocks_per_task(stop - done, block_size, budget.chunk_size, watch.engine)
         watch.plan(done * block_size, wanted * block_size, per_block=block_size)
-        # Block by block, so that the rounding does not depend on the chunks.
-        for sums in in_order(task, done, stop, step):
-            for each in sums:
-                total = each if total is None else total + each
-        assert total is not None
+        blocks = range(done, stop, min(step, _MOST_BLOCKS_PER_TASK))
+        total = add_up(task, blocks, watch, onto=total, kind=Sums, identity=identity)
         done, judged = stop, verdict(total)
         if judged is Verdict.HOPELESS:
             break
@@ -183,14 +179,6 @@ def sample_replicates(
             # Well over, so that the run seldom ends on a spread that is small by luck.
             wanted = done if factor <= 1 else min(most, math.ceil(1.25 * factor * done))
     return total
-
-
-def _run_blocks(block: Callable[[int], Sums], watch: Watch, first: int, last: int) -> list[Sums]:
-    results = []
-    for index in range(first, last):
-        results.append(block(index))
-        watch.advance()
-    return results
 
 
 def to_estimate(method: str, events: Events, sums: Sums, evaluations: int) -> Estimate:

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from reliability.arrays import FloatArray
 from reliability.errors import InputError
+from reliability.methods.mixture import Mixture
 from reliability.validation import choice, folded, number, positive_array, whole_number
 
 APPROXIMATIONS = ("form", "sorm")
@@ -25,12 +26,17 @@ DEFAULT_MAX_SAMPLES_IF_COSTLY = 10**6
 
 @dataclass(frozen=True)
 class Budget:
-    """Sample until every life has `target_cov`, up to `most`; with no target, exactly that far."""
+    """Sample until every life has `target_cov`, up to `most`; with no target, exactly that far.
+
+    Importance sampling draws from `common` if that suits the problem, so that several problems
+    are judged on the same samples.
+    """
 
     most: int
     target_cov: float | None
     chunk_size: int | None
     seed: int
+    common: Mixture | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -44,6 +44,7 @@ def subset_simulation(problem: Problem, grid: LifeGrid, budget: Budget, watch: W
 
     sums = sample_replicates(
         partial(_replicate, events, size, budget.seed),
+        identity=("subset", grid.lives, grid.starts, grid.ends, budget.seed, size),
         fewest_blocks=_FEWEST_REPLICATES,
         first_blocks=_FIRST_REPLICATES,
         block_size=int(size * levels),

@@ -15,6 +15,8 @@ from reliability.methods.replicates import Sums
 from reliability.text import compact
 
 _NEVER = 1e-12
+# Less likely than this, and far below the last digit of every Pf, they are not worth a warning.
+_UNMENTIONED = 1e-20
 _NEGLIGIBLE_SHARE = 1e-3
 
 
@@ -42,6 +44,8 @@ def check_undefined(events: Events, sums: Sums) -> tuple[str, ...]:
         raise undefined_error(
             events.problem, sums.undefined, sums.samples, sums.example, probability
         )
+    if probability < min(_UNMENTIONED, _NEVER * smallest_pf):
+        return ()
     return (
         f"The {events.problem.output} is undefined for inputs far out in the tails, of probability "
         f"about {compact(probability, 1)}. They were counted as failed. {sums.example}",

@@ -1,11 +1,9 @@
 """The link between a run and its tasks: progress flows out, and cancellation flows in."""
 
 import threading
-from collections.abc import Callable
 from concurrent.futures import CancelledError
 
-Progress = Callable[[str, int, int | None], None]
-"""Told the stage, the work done and the work planned if known. It may be called from any thread."""
+from reliability.methods.engine import Engine
 
 
 class Watch:
@@ -15,10 +13,11 @@ class Watch:
     to another process, a watch becomes a fresh one that reports to nobody.
     """
 
-    def __init__(self, progress: Progress | None = None) -> None:
-        self._progress = progress
+    def __init__(self, engine: Engine | None = None, stage: str = "Sampling") -> None:
+        self.engine = engine or Engine()
+        self._progress, self._stage = self.engine.progress, stage
         self._lock = threading.Lock()
-        self._done = self._planned = self._per_block = 0
+        self._before = self._done = self._planned = self._per_block = 0
         self._ended = False
 
     def __reduce__(self) -> tuple[type["Watch"], tuple[()]]:
@@ -32,7 +31,14 @@ class Watch:
 
     def plan(self, done: int, planned: int, *, per_block: int) -> None:
         """Set the counts, between rounds."""
-        self._done, self._planned, self._per_block = done, planned, per_block
+        self._before = self._done = done
+        self._planned, self._per_block = planned, per_block
+        self.advance(0)
+
+    def reach(self, blocks: int) -> None:
+        """Record that this many of the round's blocks are in, perhaps from another process."""
+        with self._lock:
+            self._done = max(self._done, self._before + blocks * self._per_block)
         self.advance(0)
 
     def report(self, stage: str, done: int) -> None:
@@ -47,4 +53,4 @@ class Watch:
         if self._progress:
             with self._lock:
                 self._done = min(self._done + blocks * self._per_block, self._planned)
-                self._progress("Sampling", self._done, self._planned)
+                self._progress(self._stage, self._done, self._planned)

@@ -1,14 +1,16 @@
 """What a model is to the user, and the problem that it becomes for the methods."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any, Literal, Self
 
 import numpy as np
 
 from reliability.arrays import BoolArray, FloatArray, Values
+from reliability.errors import InputError, located
 from reliability.probability.variables import Variables
+from reliability.validation import choice
 
 DESIGN_LIFE = "design_life"
 
@@ -81,6 +83,11 @@ class Problem:
         return DESIGN_LIFE in self.inputs
 
     @property
+    def has_life(self) -> bool:
+        """Whether failure depends on the design life at all."""
+        return self.output == "life" or self.reads_design_life
+
+    @property
     def is_random(self) -> bool:
         """Whether members differ at all."""
         return not self.inputs.isdisjoint(self.variables.random)
@@ -105,7 +112,45 @@ def with_design_life(values: Values, design_life: float) -> Values:
     return {**values, DESIGN_LIFE: np.float64(design_life)}  # type: ignore[dict-item]
 
 
-class Model(ABC):
+class Configured:
+    """Settings that can be read and replaced by the names that a scenario gives them.
+
+    They are the fields of a dataclass, unless a class says otherwise, and may be nested.
+    """
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """The settings by name."""
+        return {f.name: getattr(self, f.name) for f in fields(self)}  # type: ignore[arg-type]
+
+    def setting_path(self, path: Sequence[str]) -> tuple[str, ...]:
+        """The path to a setting in its own spelling."""
+        key = choice(path[0], self.arguments, "setting")
+        inner = self.arguments[key]
+        if isinstance(inner, Configured) != (len(path) > 1):
+            remedy = "Name one of its keys" if len(path) == 1 else "Name it alone"
+            raise InputError(f'"{key}" is {"a" if len(path) == 1 else "not a"} table. {remedy}.')
+        return (key, *inner.setting_path(path[1:])) if path[1:] else (key,)
+
+    def setting_at(self, path: Sequence[str]) -> Any:
+        """The value of a setting."""
+        inner = self.arguments[path[0]]
+        return inner.setting_at(path[1:]) if path[1:] else inner
+
+    def with_settings(self, values: Mapping[tuple[str, ...], Any]) -> Self:
+        """A copy with these settings changed."""
+        arguments = self.arguments
+        for key in dict.fromkeys(path[0] for path in values):
+            inner = {path[1:]: value for path, value in values.items() if path[0] == key}
+            with located(key):
+                arguments[key] = inner[()] if () in inner else arguments[key].with_settings(inner)
+        return self._from_arguments(arguments)
+
+    def _from_arguments(self, arguments: dict[str, Any]) -> Self:
+        return type(self)(**arguments)
+
+
+class Model(Configured, ABC):
     """A life or a margin as a pure, vectorised function of named inputs."""
 
     @abstractmethod

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from functools import partial
 from inspect import Parameter, signature
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 
@@ -63,6 +63,13 @@ class _Written(Model):
         formula = self._formula
         shown = _name_of(formula) if callable(formula) else repr(formula)
         return f"{type(self).__name__}({shown})"
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        return {self._output: self._formula}
+
+    def _from_arguments(self, arguments: dict[str, Any]) -> Self:
+        return type(self)(arguments[self._output])
 
     def bind(self, variables: Variables, life_unit: str | None) -> Problem:
         with located(self._output):

@@ -53,6 +53,17 @@ class Distribution:
         """The standard deviation, after any truncation."""
         return self._moments[1]
 
+    @cached_property
+    def free_moments(self) -> tuple[float, float]:
+        """The mean and standard deviation before any truncation, which `with_moments` replaces."""
+        return self._given_moments or (float(self._law.mean()), float(self._law.std()))
+
+    def with_moments(self, mean: float, std: float) -> "Distribution":
+        """One of the same family, with the same bounds."""
+        bounds = {k: v for k, v in self.parameters.items() if k in ("lower", "upper")}
+        family: Any = type(self)
+        return family(mean=mean, std=std, **bounds)
+
     def from_standard_normal(self, score: FloatArray) -> FloatArray:
         """The values with the same probability below them as these standard normal scores."""
         if self._cut is None:
@@ -102,7 +113,7 @@ class Distribution:
     @cached_property
     def _moments(self) -> tuple[float, float]:
         if self._cut is None:
-            return self._given_moments or (float(self._law.mean()), float(self._law.std()))
+            return self.free_moments
         _, values, weights = self.quadrature()
         mean = float(weights @ values)
         return mean, math.sqrt(weights @ (values - mean) ** 2)
@@ -145,6 +156,21 @@ class _FromScipy(Distribution):
 
     def __repr__(self) -> str:
         return self._description
+
+    def with_moments(self, mean: float, std: float) -> Distribution:
+        return _Stretched(self, mean, std)
+
+
+class _Stretched(Distribution):
+    """A distribution of any shape, moved and stretched to other moments."""
+
+    def __init__(self, original: Distribution, mean: float, std: float) -> None:
+        super().__init__({}, moments=(mean, std))
+        self._original, self._stretch = original, std / original.std
+
+    def _value(self, score: FloatArray) -> FloatArray:
+        original = self._original
+        return self.mean + self._stretch * (original.from_standard_normal(score) - original.mean)
 
 
 class _ClassicInterface:

@@ -176,6 +176,12 @@ class _ShapeScale(Distribution):
         self._location = given.get("location", 0.0)
         super().__init__(given, moments=moments)
 
+    def with_moments(self, mean: float, std: float) -> Distribution:
+        above = mean - self._location
+        shape, scale = self._shape_and_scale(above, _cov((above, std)))
+        kept = {k: v for k, v in self.parameters.items() if k not in _MOMENTS}
+        return type(self)(**kept | {"shape": shape, "scale": scale})
+
     @staticmethod
     def _shape_and_scale(mean: float, cov: float) -> tuple[float, float]:
         raise NotImplementedError
@@ -270,6 +276,15 @@ class Exponential(Distribution):
         self._location = given.get("location", 0.0)
         super().__init__(given, moments=(self._location + self._scale, self._scale))
 
+    def with_moments(self, mean: float, std: float) -> Distribution:
+        """Without a location, the spread follows the mean, and cannot change by itself."""
+        if "location" in self.parameters:
+            return Exponential(**{**self.parameters, "location": mean - std, "scale": std})
+        if std != self._scale:
+            raise InputError("an exponential distribution has no spread apart from its mean.")
+        kept = {k: v for k, v in self.parameters.items() if k != "scale"}
+        return Exponential(**kept | {"mean": mean})
+
     @cached_property
     def _law(self) -> Any:
         return stats.expon(self._location, self._scale)
@@ -297,6 +312,9 @@ class Uniform(Distribution):
         else:
             self._lower, self._upper = number(lower, "lower"), number(upper, "upper")
         super().__init__(given, moments=moments, truncate=False)
+
+    def with_moments(self, mean: float, std: float) -> Distribution:
+        return Uniform(mean=mean, std=std)
 
     @cached_property
     def _law(self) -> Any:

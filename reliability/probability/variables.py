@@ -1,10 +1,11 @@
 """The named inputs of an analysis: random variables, constants and correlations."""
 
 import keyword
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csgraph
 
 from reliability.arrays import FloatArray
 from reliability.errors import InputError, located
@@ -72,12 +73,20 @@ class Variables(Mapping[str, Distribution | float]):
 
     def from_standard_normal(self, normals: FloatArray) -> dict[str, FloatArray]:
         """All inputs by name, from independent standard normals: a row per random variable."""
+        return self.from_scores(self.scores(normals))
+
+    def scores(self, normals: FloatArray) -> list[FloatArray]:
+        """Each random variable's own normal score, correlated as the copula has it."""
         scores = list(normals)
         if self._linked_rows:
             linked = normals[self._linked_rows]
             for i, row in enumerate(self._linked_rows):
                 # Not a matrix product: BLAS rounds differently for different numbers of threads.
                 scores[row] = np.einsum("j,jn->n", self._factor[i, : i + 1], linked[: i + 1])
+        return scores
+
+    def from_scores(self, scores: Iterable[FloatArray]) -> dict[str, FloatArray]:
+        """All inputs by name, from the random variables' own scores."""
         pairs = zip(self.random.items(), scores, strict=True)
         return self._constants | {name: law.from_standard_normal(z) for (name, law), z in pairs}
 
@@ -97,6 +106,16 @@ class Variables(Mapping[str, Distribution | float]):
         """The correlation matrix of the random variables."""
         return _matrix(list(self.random), self.correlations)
 
+    def copula_matrix(self) -> FloatArray:
+        """The correlation matrix of their normal scores."""
+        return _matrix(list(self.random), self._copula)
+
+    def groups(self) -> list[list[str]]:
+        """The random variables in sets that are independent of each other."""
+        _, labels = csgraph.connected_components(self.pearson_matrix() != 0)
+        names = np.array(list(self.random), dtype=str)
+        return [names[labels == label].tolist() for label in np.unique(labels)]
+
     def copula_correlation(self, first: str, second: str) -> float:
         """The correlation of two variables' normal scores."""
         return float(_matrix([first, second], self._copula)[0, 1])
@@ -107,6 +126,10 @@ class Variables(Mapping[str, Distribution | float]):
         if self._linked_rows:
             result[self._linked_rows] = np.linalg.solve(self._factor.T, gradient[self._linked_rows])
         return result
+
+    def with_items(self, items: Mapping[str, Any]) -> "Variables":
+        """A copy with these distributions or constants in place of its own."""
+        return Variables({**self._items, **items}, correlations=self.correlations)
 
     def without(self, names: Collection[str]) -> "Variables":
         """A copy that lacks these variables and their correlations."""

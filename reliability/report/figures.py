@@ -10,13 +10,14 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter
 from scipy import special
 
 from reliability.io.atomic import check_target, write_whole
 from reliability.io.results import require_result
-from reliability.report.parts import checks_in, with_ends, with_life_dimension
-from reliability.text import compact, printable
+from reliability.report.axes import draw_target, frame, label_lives
+from reliability.report.parts import checks_in, sweep_dims, with_ends, with_life_dimension
+from reliability.report.sweep_figure import draw_sweep
+from reliability.text import printable
 
 PLOT_FORMATS = (".png", ".svg", ".pdf")
 
@@ -26,26 +27,13 @@ _CHECK_STYLES = (("#d55e00", "--", "s"), ("#009e73", ":", "D"), ("#b0478c", "-."
 
 
 def plot_result(result: xr.Dataset, path: str | PathLike[str] | None = None) -> Figure:
-    """Pf and beta against design life, with the interval and the checks; saved if given a path."""
+    """Pf and beta against design life, with the interval and the checks; saved if given a path.
+
+    A sweep has a line for each point, and its allowable life or solution if it has one.
+    """
     require_result(result)
     figure = Figure(figsize=(10, 4.6), dpi=130, layout="constrained")
-    left, right = figure.subplots(1, 2)
-    rows = with_life_dimension(result)
-    has_lives = "design_life" in result.coords
-    rows = rows.sortby("design_life") if has_lives else rows
-    _draw(left, rows, as_index=False)
-    _draw(right, rows, as_index=True)
-    for axes in left, right:
-        if has_lives:
-            _label_lives(axes, rows.design_life)
-        else:
-            axes.set_xticks([])
-    entries = {
-        label: handle
-        for axes in (left, right)
-        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
-    }
-    figure.legend(entries.values(), entries, loc="outside lower center", ncols=7)
+    (draw_sweep if sweep_dims(result) else _draw_curve)(figure, result)
     if title := result.attrs.get("title"):
         lines = textwrap.wrap(printable(title), 95, max_lines=3)
         figure.suptitle("\n".join(lines), parse_math=False, usetex=False)
@@ -54,6 +42,26 @@ def plot_result(result: xr.Dataset, path: str | PathLike[str] | None = None) -> 
         figure.savefig(buffer, format=check_target(Path(path), PLOT_FORMATS)[1:])
         write_whole(Path(path), buffer.getvalue())
     return figure
+
+
+def _draw_curve(figure: Figure, result: xr.Dataset) -> None:
+    left, right = figure.subplots(1, 2)
+    rows = with_life_dimension(result)
+    has_lives = "design_life" in result.coords
+    rows = rows.sortby("design_life") if has_lives else rows
+    _draw(left, rows, as_index=False)
+    _draw(right, rows, as_index=True)
+    for axes in left, right:
+        if has_lives:
+            label_lives(axes, rows.design_life)
+        else:
+            axes.set_xticks([])
+    entries = {
+        label: handle
+        for axes in (left, right)
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    figure.legend(entries.values(), entries, loc="outside lower center", ncols=min(len(entries), 6))
 
 
 def _draw(axes: Axes, rows: xr.Dataset, *, as_index: bool) -> None:
@@ -89,26 +97,8 @@ def _draw(axes: Axes, rows: xr.Dataset, *, as_index: bool) -> None:
             )
 
     # The simulation sets the range: a check that is far off leaves the frame.
-    values = np.concatenate(shown)
-    values = values[np.isfinite(values) & ((values > 0) | as_index)]
-    if as_index:
-        axes.set_ylim(*((values.min() - 0.6, values.max() + 1) if values.size else (-1, 5)))
-        axes.set_ylabel("reliability index \N{GREEK SMALL LETTER BETA}")
-    else:
-        values = values if values.size else np.array([1e-6, 1])
-        axes.set_ylim(values.min() / 20, min(2.0, 100 * values.max()))
-        axes.set_yscale("log")
-        axes.set_ylabel("failure probability Pf")
-    axes.grid(alpha=0.3)
-
-
-def _label_lives(axes: Axes, design_life: xr.DataArray) -> None:
-    lives = design_life.to_numpy()
-    evenly_spaced = lives.size > 2 and np.allclose(np.diff(lives), lives[1] - lives[0])
-    if lives[-1] >= 10 * lives[0] and not evenly_spaced:
-        axes.set_xscale("log")
-        if lives[-1] < 100 * lives[0]:  # matplotlib's own labels would overlap.
-            axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-            axes.xaxis.set_major_formatter(lambda life, _: compact(life))
-            axes.xaxis.set_minor_formatter(NullFormatter())
-    axes.set_xlabel(f"design life ({design_life.units})")
+    frame(
+        axes,
+        np.concatenate([*shown, draw_target(axes, rows, as_index=as_index)]),
+        as_index=as_index,
+    )

@@ -1,8 +1,14 @@
 """Picking out the parts of a result."""
 
+import numpy as np
 import xarray as xr
 
 from reliability.arrays import FloatArray
+from reliability.text import compact, printable
+
+MOST_VARIABLES = 12
+# Without a target, lives nearest this index are the ones that design is about.
+_TYPICAL_BETA = 3.0
 
 
 def checks_in(result: xr.Dataset) -> dict[str, xr.DataArray]:
@@ -19,3 +25,36 @@ def with_ends(result: xr.Dataset, name: str) -> tuple[FloatArray, FloatArray, Fl
     """An estimate, and the lower and upper ends of its interval."""
     value, lower, upper = (result[name + end].to_numpy() for end in ("", "_lower", "_upper"))
     return value, lower, upper
+
+
+def sweep_dims(result: xr.Dataset) -> list[str]:
+    """The dimensions that a sweep gave it."""
+    return [str(dim) for dim in result.pf.dims if dim != "design_life"]
+
+
+def target_of(result: xr.Dataset) -> xr.DataArray | None:
+    """The target index, over the whole life or annual, if there is one."""
+    return result.get("target_beta", result.get("target_beta_annual"))
+
+
+def typical_life(result: xr.Dataset) -> xr.Dataset:
+    """A single run at its required life, or else at the one that matters most to a design."""
+    rows = with_life_dimension(result)
+    if "required_life" in result:
+        distance = np.abs(np.log(rows.design_life / result.required_life))
+    else:
+        beta = rows.beta_form.fillna(rows.beta)
+        distance = np.abs(beta - result.get("target_beta", _TYPICAL_BETA))
+    return rows.isel(design_life=int(np.argmin(np.nan_to_num(distance, nan=np.inf))))
+
+
+def at_life(row: xr.Dataset, before: str = " ") -> str:
+    """The phrase " at 100 s" for a result at one life; empty if it has none."""
+    if "design_life" not in row.coords:
+        return ""
+    return f"{before}at {compact(row.design_life.item())} {row.design_life.units}"
+
+
+def value_label(value: object) -> str:
+    """A value of a sweep, as text."""
+    return printable(value)[:60] if isinstance(value, str) else compact(value, 7)  # type: ignore[arg-type]

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from rich import progress as bars
 from rich.console import Console
 
-from reliability.methods.watch import Progress
+from reliability.methods.engine import Progress
 
 QUIET_SECONDS = 1.5
 _SECONDS_BETWEEN_LINES = 10.0

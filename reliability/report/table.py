@@ -1,21 +1,33 @@
 """A result as text for the terminal."""
 
-import decimal
-import math
-
 import numpy as np
 import xarray as xr
-from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from reliability.report.parts import checks_in, with_ends, with_life_dimension
+from reliability.report.cells import (
+    cov_cell,
+    fixed,
+    index_cell,
+    new_table,
+    percent,
+    probability_cells,
+)
+from reliability.report.design_table import design_tables
+from reliability.report.parts import (
+    MOST_VARIABLES,
+    at_life,
+    checks_in,
+    sweep_dims,
+    typical_life,
+    with_ends,
+    with_life_dimension,
+)
+from reliability.report.sensitivity_table import sensitivity_tables
+from reliability.report.sweep_table import sweep_tables
 from reliability.studies.comparison import Comparison
 from reliability.text import compact, printable
 
-_MOST_VARIABLES = 12
-# Lives nearest this index are the ones that design checks are about.
-_TYPICAL_BETA = 3.0
 _NOT_FIGURES = ("_lower", "_upper", "evaluations")
 
 
@@ -27,82 +39,36 @@ def print_result(result: xr.Dataset) -> None:
     if title := attrs.get("title"):
         console.print(printable(title), style="bold")
     seed = f", seed {attrs['seed']}" if "seed" in attrs else ""
-    console.print(f"Method {attrs['method']}, {result.evaluations.item():,} evaluations{seed}")
+    spent = f"{result.evaluations.sum().item():,} evaluations"
+    console.print(f"Method {attrs['method']}, {spent}{seed}")
     if attrs["method"] == "importance-sampling" and (result.effective_samples > 0).any():
         fewest = result.effective_samples.where(result.effective_samples > 0).min().item()
         console.print(f"Effective samples at the worst life: {fewest:,.0f}")
     if "overrides" in attrs:
         console.print(f"Overrides: {printable(attrs['overrides'])}")
-    for table in _curve(result), _annual(result), _figures(result), _drivers(result):
-        if table.row_count:
+    if sweep_dims(result):
+        tables = sweep_tables(result)
+    else:
+        tables = [_curve(result), _annual(result), _figures(result), _drivers(result)]
+        tables += [*sensitivity_tables(result), *design_tables(result)]
+    for table in tables:
+        if isinstance(table, str) or table.row_count:
             console.print()
             console.print(table)
-
-
-def _table(*headers: str, caption: str | None = None) -> Table:
-    table = Table(
-        box=box.SIMPLE_HEAD,
-        show_edge=False,
-        pad_edge=False,
-        collapse_padding=True,
-        caption=caption,
-        caption_justify="left",
-    )
-    for header in headers:
-        table.add_column(header, justify="right")
-    return table
-
-
-def _fixed(value: float, digits: int = 3) -> str:
-    if np.isnan(value):
-        return "-"
-    return f"{value:.{digits}f}" if abs(value) < 1e4 else compact(value, 3)
-
-
-def _percent(value: float) -> str:
-    return f"{100 * value:.1f} %" if np.isfinite(value) else "-"
-
-
-def _with_interval(value: float, lower: float, upper: float) -> tuple[str, str]:
-    """An estimate and its interval, with digits enough to show the width, rounded outwards."""
-    if np.isnan(value) or not lower < upper:
-        return "-" if np.isnan(value) else compact(value, 4), "-"
-    width = math.floor(math.log10(upper)) - math.floor(math.log10(upper - lower))
-    digits = min(max(3, width + 1), 7)
-    low, high = (
-        compact(float(decimal.Context(digits, rounding).create_decimal(repr(float(end)))), digits)
-        for end, rounding in ((lower, decimal.ROUND_FLOOR), (upper, decimal.ROUND_CEILING))
-    )
-    return compact(value, max(digits, 4)) if value else f"< {high}", f"{low} to {high}"
-
-
-def _index(beta: float, lower: float, upper: float) -> str:
-    """Beta, or its bound where one side was never seen."""
-    if beta == np.inf and np.isfinite(lower):
-        return f"> {math.floor(100 * lower) / 100:.2f}"
-    if beta == -np.inf and np.isfinite(upper):
-        return f"< {math.ceil(100 * upper) / 100:.2f}"
-    return _fixed(beta)
-
-
-def _cov(cov: float) -> str:
-    if not 0 < cov < np.inf:
-        return "-"
-    return f"{100 * cov:.2f} %" if cov >= 1e-4 else "<0.01 %"
 
 
 def _by_life(result: xr.Dataset, columns: dict[str, list[str]], caption: str = "") -> Table:
     if "design_life" in result.coords:
         lives = with_life_dimension(result).design_life
         columns = {f"life\n({lives.units})": [*map(compact, lives.to_numpy())]} | columns
-    table = _table(*columns, caption=caption or None)
+    table = new_table(*columns, caption=caption or None)
     for row in zip(*columns.values(), strict=True):
         table.add_row(*row)
     return table
 
 
 def _probability_columns(rows: xr.Dataset, name: str, header: str) -> dict[str, list[str]]:
-    values, intervals = zip(*map(_with_interval, *with_ends(rows, name)), strict=True)
+    values, intervals = zip(*map(probability_cells, *with_ends(rows, name)), strict=True)
     return {header: [*values], "95 % interval": [*intervals]}
 
 
@@ -111,8 +77,8 @@ def _curve(result: xr.Dataset) -> Table:
     pf, lower, upper = with_ends(rows, "pf")
     cov = rows["cov"].to_numpy()
     columns = _probability_columns(rows, "pf", "Pf") | {
-        "COV": [*map(_cov, cov)],
-        "beta": [*map(_index, *with_ends(rows, "beta"))],
+        "COV": [*map(cov_cell, cov)],
+        "beta": [*map(index_cell, *with_ends(rows, "beta"))],
     }
     for label, field in checks_in(rows).items():
         if field.isnull().all():
@@ -120,7 +86,7 @@ def _curve(result: xr.Dataset) -> Table:
         against = Comparison(field.to_numpy(), pf, lower, upper, cov)
         marks = np.select([against.unsafe, against.conservative], ["!", "~"], " ")
         header = "beta\n" + label.replace("first-", "1st ")
-        columns[header] = [_fixed(b) + mark for b, mark in zip(against.beta, marks, strict=True)]
+        columns[header] = [fixed(b) + mark for b, mark in zip(against.beta, marks, strict=True)]
     legend = [
         f"{mark} this check's Pf is over 3 times too {meaning}"
         for mark, meaning in (("!", "low (unsafe)"), ("~", "high"))
@@ -131,24 +97,24 @@ def _curve(result: xr.Dataset) -> Table:
 
 def _annual(result: xr.Dataset) -> Table:
     if "pf_annual" not in result:
-        return _table()
+        return new_table()
     rows = with_life_dimension(result)
     columns = _probability_columns(rows, "pf_annual", "Pf in the last year,\nif still standing")
-    columns["annual\nbeta"] = [*map(_index, *with_ends(rows, "beta_annual"))]
+    columns["annual\nbeta"] = [*map(index_cell, *with_ends(rows, "beta_annual"))]
     return _by_life(result, columns)
 
 
 def _figures(result: xr.Dataset) -> Table:
-    table = _table("from the model", "value", "95 % interval")
-    table.columns[0].justify = "left"
+    table = new_table("from the model", "value", "95 % interval", labels=1)
     for key, field in result.data_vars.items():
         name = str(key)
-        if field.ndim or "design_life" not in result.dims or name.endswith(_NOT_FIGURES):
+        is_other = "topic" in field.attrs or name.endswith(_NOT_FIGURES)
+        if is_other or field.ndim or "design_life" not in result.dims:
             continue
         value = field.item()
         if f"{name}_lower" in result:
             ends = result[f"{name}_lower"].item(), result[f"{name}_upper"].item()
-            table.add_row(field.long_name, *_with_interval(value, *ends))
+            table.add_row(field.long_name, *probability_cells(value, *ends))
         else:
             unit = "" if field.units == "1" else f" {field.units}"
             table.add_row(field.long_name, "-" if np.isnan(value) else compact(value, 6) + unit)
@@ -156,29 +122,25 @@ def _figures(result: xr.Dataset) -> Table:
 
 
 def _drivers(result: xr.Dataset) -> Table:
-    rows = with_life_dimension(result)
-    distance = np.abs(rows.beta_form.to_numpy() - _TYPICAL_BETA)
-    row = rows.isel(design_life=int(np.argmin(np.nan_to_num(distance, nan=np.inf))))
-    at = ""
-    if "design_life" in result.coords:
-        at = f"\nat {compact(row.design_life.item())} {row.design_life.units}"
+    row = typical_life(result)
+    at = at_life(row, "\n")
     count = row.sizes["variable"]
-    table = _table(
+    table = new_table(
         "variable",
         "share of\nvariance",
         f"FORM importance{at}",
         f"design point{at}",
-        caption=f"The {_MOST_VARIABLES} largest of {count}" if count > _MOST_VARIABLES else None,
+        caption=f"The {MOST_VARIABLES} largest of {count}" if count > MOST_VARIABLES else None,
+        labels=1,
     )
-    table.columns[0].justify = "left"
     weight = row.importance.fillna(row.variance_share).to_numpy()
-    for i in np.argsort(-weight, kind="stable")[:_MOST_VARIABLES]:
+    for i in np.argsort(-weight, kind="stable")[:MOST_VARIABLES]:
         if not np.isnan(weight[i]):
             point = row.design_point[i].item()
             table.add_row(
                 row["variable"][i].item(),
-                _percent(row.variance_share[i].item()),
-                _percent(row.importance[i].item()),
+                percent(row.variance_share[i].item()),
+                percent(row.importance[i].item()),
                 "-" if np.isnan(point) else compact(point, 4),
             )
     return table

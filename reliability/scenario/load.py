@@ -1,26 +1,28 @@
 """From a scenario file to the objects that the Python API takes."""
 
+import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from reliability.arrays import FloatArray
+from reliability.arrays import FloatArray, plain
 from reliability.errors import InputError, located
 from reliability.io.text import read_text
-from reliability.methods.settings import Settings, checked_lives
-from reliability.models.base import Model, Problem
+from reliability.methods.settings import MAX_LIVES
+from reliability.models.base import DESIGN_LIFE, Model
 from reliability.models.kinds import KINDS
 from reliability.models.units import checked_unit
 from reliability.probability.families import FAMILIES
 from reliability.probability.variables import Variables, check_count
 from reliability.scenario.overrides import apply_overrides
-from reliability.scenario.schema import Analysis, Correlation, Document, LifeRange, build
+from reliability.scenario.schema import Correlation, Document, Range, build, flattened
 from reliability.scenario.toml import parse_toml
-from reliability.studies.curve import require_lives
+from reliability.studies.case import ANALYSIS_KEYS, Case
+from reliability.studies.sweep import MAX_POINTS, Sweep
 from reliability.text import printable, quoted
-from reliability.validation import whole_number
+from reliability.validation import known_keys, whole_number
 
 MAX_BYTES = 1_000_000
 FORMAT_VERSION = 1
@@ -35,9 +37,13 @@ class Scenario:
     variables: Variables
     design_life: FloatArray | None
     life_unit: str | None
-    settings: Settings
-    text: str = field(repr=False)
-    problem: Problem = field(repr=False)
+    file: str = field(repr=False)
+    # What a result records of it.
+    about: Mapping[str, str] = field(repr=False)
+    sweep: Sweep = field(repr=False)
+    warnings: tuple[str, ...] = field(repr=False)
+    # Every value that a result depends on, by dotted key.
+    identity: Mapping[str, Any] = field(repr=False)
 
 
 def load_scenario(
@@ -55,24 +61,36 @@ def load_scenario(
         document = Document.parse(tables)
         variables = _variables(document)
         with located("analysis"):
-            analysis = Analysis.parse(document.analysis)
-            lives, life_unit = _lives(analysis.design_life), checked_unit(analysis.life_unit)
-            given = analysis.model_fields_set - {"design_life", "life_unit"}
-            settings = Settings(**{key: getattr(analysis, key) for key in given})
+            analysis = known_keys(document.analysis, ANALYSIS_KEYS)
+            with located(DESIGN_LIFE):
+                lives = _values(analysis.get(DESIGN_LIFE), MAX_LIVES, are_lives=True)
         with located("model"):
             model = build(document.model, "kind", KINDS)
-            problem = model.bind(variables, life_unit)
-        with located("analysis"):
-            require_lives(problem, lives)
+        case = Case.of(model, variables, analysis | {DESIGN_LIFE: lives}, "analysis")
+        with located("sweep"):
+            axes = flattened(document.sweep, keep_ranges=True)
+            for key, values in axes.items():
+                with located(printable(key)[:100]):
+                    axes[key] = _values(values, MAX_POINTS)
+        sweep = Sweep.of(case, axes)
+    analysis.pop("chunk_size", None)
+    described = document.model_dump(include={"variables", "correlations", "model"})
+    about = {"title": printable(" ".join(document.title.split())), "scenario": text}
+    if overrides:
+        about["overrides"] = json.dumps(dict(overrides), default=plain)
     return Scenario(
-        title=printable(" ".join(document.title.split())),
+        title=about["title"],
         model=model,
         variables=variables,
-        design_life=lives,
-        life_unit=life_unit,
-        settings=settings,
-        text=text,
-        problem=replace(problem, warnings=(*doubts, *problem.warnings)),
+        design_life=case.lives,
+        life_unit=checked_unit(analysis.get("life_unit")),
+        file=printable(str(path)),
+        about=about,
+        sweep=sweep,
+        warnings=doubts,
+        identity=flattened(described | {"analysis": analysis})
+        | {f"sweep.{axis.key}": axis.values for axis in sweep.axes}
+        | {"the order of the variables": [*variables], "the order of the sweep": [*axes]},
     )
 
 
@@ -103,8 +121,9 @@ def _variables(document: Document) -> Variables:
     return Variables(items, correlations=correlations)
 
 
-def _lives(design_life: Any) -> FloatArray | None:
-    if isinstance(design_life, Mapping):
-        with located("design_life"):
-            design_life = LifeRange.parse(design_life).lives()
-    return checked_lives(design_life)
+def _values(given: Any, most: int, *, are_lives: bool = False) -> Any:
+    return (
+        Range.parse(given).values(most, are_lives=are_lives)
+        if isinstance(given, Mapping)
+        else given
+    )

@@ -4,22 +4,19 @@ import copy
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from reliability.errors import InputError, located
 from reliability.methods.settings import APPROXIMATIONS, SAMPLING_KEYS
-from reliability.scenario.schema import Analysis
+from reliability.scenario.schema import flattened
 from reliability.scenario.toml import parse_toml
+from reliability.studies.case import ANALYSIS_KEYS
+from reliability.studies.changes import RIVALS, unknown_variable
 from reliability.text import printable, quoted
-from reliability.validation import folded, suggestion
+from reliability.validation import folded
 
 _SECTIONS = ("variables", "model", "analysis")
-# Two ways of saying one thing: setting one replaces the file's use of the other.
-_RIVALS = {
-    "samples": ("target_cov", "max_samples"),
-    "target_cov": ("samples",),
-    "max_samples": ("samples",),
-    "cov": ("std",),
-    "std": ("cov",),
-}
+_COLLECTIONS = list, tuple, range, Mapping, np.ndarray
 
 
 def parse_assignment(text: str) -> tuple[str, Any]:
@@ -49,10 +46,43 @@ def apply_overrides(document: dict[str, Any], overrides: Mapping[str, Any]) -> N
     for key, value in overrides.items():
         with located(f"override {printable(key)}"):
             table, _, last = key.rpartition(".")
-            for rival in _RIVALS.get(last, ()):
+            for rival in RIVALS.get(last, ()):
                 if f"{table}.{rival}" in overrides:
                     raise InputError(f"setting {rival} too would undo it. Give one of the two.")
-            _assign(document, key.split("."), copy.deepcopy(value))
+            if not _in_sweep(document, key, value):
+                _assign(document, key.split("."), copy.deepcopy(value))
+
+
+def _in_sweep(document: dict[str, Any], key: str, value: Any) -> bool:
+    """Set a key of the sweep. Any other key ends a sweep over it, or it would have no effect."""
+    name = _spelling(document, "sweep")
+    if key.lower() == "sweep" and isinstance(value, Mapping):
+        document[name] = dict(value)
+        return True
+    if not isinstance(table := document.get(name, {}), Mapping):
+        return False
+    first, _, rest = key.partition(".")
+    is_swept = first.lower() == "sweep" and bool(rest) and isinstance(value, _COLLECTIONS)
+    own = _parts(rest if is_swept else key)
+    rivals = [(*own[:-1], folded(rival)) for rival in RIVALS.get(key.rpartition(".")[2], ())]
+    document[name] = {
+        swept: values
+        for swept, values in flattened(table, keep_ranges=True).items()
+        if _parts(swept)[: len(own)] != own and _parts(swept) not in rivals
+    } | ({rest: value} if is_swept else {})
+    if first.lower() == "sweep" and not is_swept and first not in document.get("variables", ()):
+        raise InputError("give the values as a list, as in --set sweep.rms=[1.4,1.6].")
+    return is_swept
+
+
+def _parts(key: str) -> tuple[str, ...]:
+    """A key without what tells its spellings apart. Variables differ by case."""
+    first, *rest = key.split(".")
+    if rest and first.lower() == "variables":
+        first, *rest = rest
+    elif rest and first.lower() in _SECTIONS:
+        first = first.lower()
+    return first, *map(folded, rest)
 
 
 def _assign(document: dict[str, Any], path: list[str], value: Any) -> None:
@@ -64,20 +94,15 @@ def _assign(document: dict[str, Any], path: list[str], value: Any) -> None:
     table = document
     if path[0].lower() == "variables":
         # Variables differ by case, and a misspelt one must not become a new one.
-        if path[1] not in names and path[1] in Analysis.model_fields:
-            raise InputError(f'write it as "analysis.{path[1]}".')
         if path[1] not in names:
-            raise InputError(
-                f"there is no variable {quoted(path[1])}. {suggestion(path[1], names, 'variable')} "
-                'Other keys start with "model." or "analysis.".'
-            )
+            raise unknown_variable(path[1], names, ANALYSIS_KEYS)
         if len(path) == 2:
             names[path[1]] = value
             return
         table, path = _inner(names, path[1]), path[2:]
     for part in path[:-1]:
         table = _inner(table, _spelling(table, part))
-    for rival in _RIVALS.get(path[-1].lower(), ()):
+    for rival in RIVALS.get(path[-1].lower(), ()):
         table.pop(_spelling(table, rival), None)
     table[_spelling(table, path[-1])] = value
 

@@ -12,9 +12,9 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from reliability.arrays import FloatArray
 from reliability.errors import InputError
-from reliability.methods.settings import MAX_LIVES
+from reliability.studies.case import ANALYSIS_KEYS
 from reliability.text import listed, quoted
-from reliability.validation import choice, known_keys, positive, whole_number
+from reliability.validation import choice, known_keys, number, positive, whole_number
 
 T = TypeVar("T")
 
@@ -58,6 +58,7 @@ class Document(Table):
     correlations: list[Any] = []
     model: dict[str, Any]
     analysis: dict[str, Any] = {}
+    sweep: dict[str, Any] = {}
 
 
 class Correlation(Table):
@@ -67,37 +68,47 @@ class Correlation(Table):
     rho: Any
 
 
-class Analysis(Table):
-    """The [analysis] table."""
-
-    design_life: Any = None
-    life_unit: Any = None
-    method: Any = None
-    samples: Any = None
-    target_cov: Any = None
-    max_samples: Any = None
-    chunk_size: Any = None
-    seed: Any = None
-
-
-class LifeRange(Table):
-    """Design lives given as a range."""
+class Range(Table):
+    """Design lives, or a sweep's values, given as a range."""
 
     start: Any
     stop: Any
     num: Any
     scale: Any = "linear"
 
-    def lives(self) -> FloatArray:
-        """The lives, both ends included."""
-        start, stop = positive(self.start, "start"), positive(self.stop, "stop")
+    def values(self, most: int, *, are_lives: bool = False) -> FloatArray:
+        """The values, both ends included."""
+        is_log = choice(self.scale, ("linear", "log"), "scale", "scale") == "log"
+        checked = positive if are_lives or is_log else number
+        start, stop = checked(self.start, "start"), checked(self.stop, "stop")
         if stop <= start:
             raise InputError(f"must be above start ({start:g}), but is {stop:g}.", "stop")
-        num = whole_number(self.num, "num", 2, MAX_LIVES)
-        is_log = choice(self.scale, ("linear", "log"), "scale", "scale") == "log"
-        lives = np.geomspace(start, stop, num) if is_log else np.linspace(start, stop, num)
-        # So that a life meant as 1000 can be selected as 1000, not 1000.0000000000002.
-        return np.array([float(f"{life:.13g}") for life in lives])
+        num = whole_number(self.num, "num", 2, most)
+        values = np.geomspace(start, stop, num) if is_log else np.linspace(start, stop, num)
+        if not is_log:
+            values[np.abs(values) < 1e-14 * (stop - start)] = 0
+        # So that a value meant as 1000 can be selected as 1000, not 1000.0000000000002.
+        return np.array([float(f"{value:.13g}") for value in values])
+
+
+def flattened(table: Mapping[str, Any], *, keep_ranges: bool = False) -> dict[str, Any]:
+    """The table with the keys of its inner tables joined by dots."""
+    flat: dict[str, Any] = {}
+    for key, value in table.items():
+        inner = {key: value}
+        if isinstance(value, Mapping) and value and not (keep_ranges and _is_range(value)):
+            inner = {f"{key}.{k}": v for k, v in flattened(value, keep_ranges=keep_ranges).items()}
+        if twice := flat.keys() & inner.keys():
+            raise InputError(f"{quoted(min(twice))} is given twice. Remove one.")
+        flat |= inner
+    return flat
+
+
+def _is_range(table: Mapping[str, Any]) -> bool:
+    return any(
+        key.lower() in ("start", "stop", "num") and not isinstance(value, list | Mapping)
+        for key, value in table.items()
+    )
 
 
 def build(
@@ -110,7 +121,7 @@ def build(
         raise InputError(f'"{selector}" is missing. Set it to {listed(makers, "or")}.')
     maker = makers[choice(settings.pop(spelled), makers, selector, selector)]
     parameters = inspect.signature(maker).parameters
-    if misplaced := [key for key in settings if key.lower() in Analysis.model_fields]:
+    if misplaced := [key for key in settings if key.lower() in ANALYSIS_KEYS]:
         raise InputError(f'"{misplaced[0]}" belongs under [analysis]. Move it, or add that line.')
     settings = known_keys(settings, parameters)
     missing = [

@@ -1,0 +1,91 @@
+"""Starting a local cluster, or joining one that runs."""
+
+import logging
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+import dask
+
+from reliability.errors import InputError, ReliabilityError
+from reliability.text import printable, quoted
+
+LOOPBACK = "127.0.0.1"
+SECONDS_TO_CONNECT = 4
+
+_LOCAL = {
+    # Nobody looks at the profile, which costs each worker some percent of its time.
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.system-monitor.gil.enabled": False,
+}
+
+
+@contextmanager
+def local_cluster(workers: int) -> Iterator[Any]:
+    """Worker processes of one thread each, as the active client. All listen on loopback alone."""
+    with ExitStack() as stack:
+        stack.enter_context(dask.config.set(_LOCAL))
+        from distributed import Client, LocalCluster
+
+        stack.enter_context(_without_logs())
+        cluster = LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,
+            processes=True,
+            host=LOOPBACK,
+            # Without an address, the status pages would listen on every interface.
+            dashboard_address=f"{LOOPBACK}:0",
+            worker_dashboard_address=None,
+            scheduler_kwargs={"dashboard": False},
+            memory_limit=0,
+            local_directory=stack.enter_context(
+                tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+            ),
+            silence_logs=logging.CRITICAL,
+        )
+        stack.enter_context(cluster)
+        yield stack.enter_context(Client(cluster))
+
+
+@contextmanager
+def joined_cluster(address: str) -> Iterator[Any]:
+    """The scheduler at this address, as the active client. It is left running."""
+    from distributed import Client
+    from distributed.comm.addressing import get_address_host_port
+
+    try:
+        if not 0 < get_address_host_port(address, strict=False)[1] < 2**16:
+            raise ValueError(address)
+    except (ValueError, NotImplementedError, ImportError):
+        raise InputError(
+            f"{quoted(address)} is not an address. Write it as the scheduler prints it, with its "
+            "port: tcp://host:8786.",
+            "--scheduler",
+        ) from None
+    with _without_logs():
+        try:
+            client = Client(address, timeout=SECONDS_TO_CONNECT)
+        except Exception as error:  # Something else that listens there can cause any error.
+            cause = printable(str(error.__cause__ or error).rpartition(">: ")[2])[:200]
+            raise ReliabilityError(
+                f"no dask scheduler answered at {quoted(address)} within {SECONDS_TO_CONNECT} s"
+                f"{f' ({cause})' if cause else ''}. Check the address, that the scheduler runs, "
+                "and that no firewall is between."
+            ) from None
+        with client:
+            yield client
+
+
+@contextmanager
+def _without_logs() -> Iterator[None]:
+    """dask logs tracebacks for what it recovers from. What it cannot, we report ourselves."""
+    loggers = [logging.getLogger(name) for name in ("distributed", "tornado", "asyncio")]
+    levels = [logger.level for logger in loggers]
+    for logger in loggers:
+        logger.setLevel(logging.CRITICAL + 1)
+    try:
+        yield
+    finally:
+        for logger, level in zip(loggers, levels, strict=True):
+            logger.setLevel(level)

@@ -1,0 +1,196 @@
+"""Running tasks on a dask.distributed cluster."""
+
+import itertools
+import logging
+import queue
+import sys
+import time
+import uuid
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import closing, contextmanager, suppress
+from typing import Any, TypeVar
+
+import cloudpickle
+from dask.base import get_scheduler
+
+from reliability.errors import AnalysisError, ReliabilityError
+from reliability.text import printable
+from reliability.version import __version__
+
+R = TypeVar("R")
+
+_log = logging.getLogger(__name__)
+_TASKS_PER_THREAD = 8
+# A larger function is sent once, not with every task.
+_BYTES_WITH_EACH_TASK = 50_000
+_SECONDS_BETWEEN_LOOKS = 5.0
+
+
+def is_in_task() -> bool:
+    """Whether this thread runs a task on a worker, where waiting for others could be for ever."""
+    worker = sys.modules.get("distributed.worker")
+    return worker is not None and hasattr(worker.thread_state, "key")
+
+
+def active_client() -> Any:
+    """The client that dask would use, or None."""
+    if "distributed" not in sys.modules or is_in_task():
+        return None
+    client = getattr(get_scheduler(), "__self__", None)
+    return client if isinstance(client, sys.modules["distributed"].Client) else None
+
+
+def threads(client: Any) -> int:
+    """How many tasks the cluster can run at once; one while it has no workers yet."""
+    return max(1, _threads(client))
+
+
+def in_order(
+    client: Any, function: Callable[..., R], arguments: Iterable[tuple[Any, ...]]
+) -> Iterator[R]:
+    """The function's result for each tuple of arguments."""
+    early: dict[int, R] = {}
+    due = 0
+    with closing(as_finished(client, function, arguments)) as results:  # type: ignore[type-var]
+        for position, result in results:
+            if isinstance(result, AnalysisError):
+                raise result
+            early[position] = result
+            while due in early:
+                yield early.pop(due)
+                due += 1
+
+
+def as_finished(
+    client: Any, function: Callable[..., R], arguments: Iterable[tuple[Any, ...]]
+) -> Iterator[tuple[int, R | AnalysisError]]:
+    """Each position with its result, or with an error if its task kept killing its worker.
+
+    Only a few tasks per thread are submitted at a time, so memory does not grow with their number.
+    """
+    from distributed import KilledWorker
+
+    label, call = f"reliability-{uuid.uuid4().hex}", _caller()
+    waiting = enumerate(arguments)
+    running: dict[Any, int] = {}
+    finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    payload, room, looked = _pickled(function), 0, -float("inf")
+    try:
+        with _connection(client):
+            if len(payload) > _BYTES_WITH_EACH_TASK:
+                # As a task and not scattered, so that it is made again if its worker dies.
+                payload = client.submit(bytes, payload, key=label)
+        while True:
+            with _connection(client):
+                if time.monotonic() - looked > _SECONDS_BETWEEN_LOOKS:
+                    count, looked = _threads(client), time.monotonic()
+                    if not count and not room:
+                        _log.info("The cluster has no workers yet. Waiting for one.")
+                    room = _TASKS_PER_THREAD * max(count, 1)
+                if len(running) <= room / 2 and (
+                    batch := dict(itertools.islice(waiting, room - len(running)))
+                ):
+                    keys = [f"{label}-{position}" for position in batch]
+                    futures = client.map(call, batch.values(), key=keys, payload=payload)
+                    for position, future in zip(batch, futures, strict=True):
+                        running[future] = position
+                        future.add_done_callback(finished.put)
+                if not running:
+                    return
+                ready = _all_ready(finished)
+                # In one request where possible; a failed task's error comes from asking for it.
+                done = [future for future in ready if future.status == "finished"]
+                outcomes = dict(zip(done, client.gather(done, errors="raise"), strict=True))
+                for future in set(ready) - set(done):
+                    try:
+                        outcomes[future] = future.result()
+                    except KilledWorker:
+                        outcomes[future] = True, _KILLED
+            for future, (is_sound, outcome) in outcomes.items():
+                if not is_sound:
+                    raise outcome if isinstance(outcome, Exception) else _unfit(*outcome)
+                yield running.pop(future), outcome
+    finally:
+        with suppress(Exception):
+            if running and client.status == "running":
+                client.cancel(list(running))
+
+
+_KILLED = AnalysisError(
+    "every worker that took up this task died. If they run out of memory, give them more, or lower "
+    "chunk_size; if they were stopped from outside, run it again."
+)
+
+
+def _all_ready(finished: "queue.SimpleQueue[Any]") -> list[Any]:
+    try:
+        return [
+            finished.get(timeout=_SECONDS_BETWEEN_LOOKS),
+            *(finished.get() for _ in range(finished.qsize())),
+        ]
+    except queue.Empty:
+        return []
+
+
+def _threads(client: Any) -> int:
+    with _connection(client):
+        return sum(client.nthreads().values())
+
+
+def _pickled(function: object) -> Any:
+    try:
+        return cloudpickle.dumps(function)
+    except Exception as error:
+        raise ReliabilityError(
+            f"the model cannot be sent to the workers: {printable(str(error))}. Let its function "
+            "refer to arrays and plain values only, or close the client to work on threads."
+        ) from None
+
+
+def _caller() -> Callable[..., tuple[bool, Any]]:
+    """What a worker runs. It travels by value, so that a worker without the package can say so."""
+    wanted = __version__
+
+    def call(arguments: tuple[Any, ...], payload: bytes) -> tuple[bool, Any]:
+        import pickle
+        import socket
+
+        try:
+            from reliability.version import __version__ as found
+
+            if found != wanted:
+                raise ImportError(f"it has version {found}")
+            function = pickle.loads(payload)
+        except (ImportError, AttributeError) as error:
+            return False, (socket.gethostname(), str(error))
+        try:
+            return True, function(*arguments)
+        except Exception as error:  # Or dask would log a traceback for a fault in the user's input.
+            return False, error
+
+    return call
+
+
+def _unfit(host: str, cause: str) -> ReliabilityError:
+    return ReliabilityError(
+        printable(
+            f"a worker on {host} cannot load the analysis: {cause}. Install fatigue-reliability "
+            f"{__version__}, and any module that the model imports, wherever workers run."
+        )
+    )
+
+
+@contextmanager
+def _connection(client: Any) -> Iterator[None]:
+    from distributed.client import ClosedClientError
+
+    try:
+        if client.status != "running":
+            raise ConnectionError
+        yield
+    except (OSError, CancelledError, ClosedClientError):
+        raise ReliabilityError(
+            "the connection to the dask scheduler was lost, or it cancelled the work. Start it "
+            "again and repeat the run; with a checkpoint, finished work is kept."
+        ) from None

@@ -1,0 +1,76 @@
+"""A design check as text for the terminal."""
+
+import numpy as np
+import xarray as xr
+from rich.table import Table
+
+from reliability.report.cells import fixed, index_cell, new_table, with_interval
+from reliability.report.parts import MOST_VARIABLES, target_of, with_ends
+from reliability.text import compact, printable
+
+_MEANING = {
+    "pass": "meets the target",
+    "fail": "misses the target",
+    "undecided": "may meet or miss the target",
+}
+
+
+def design_tables(result: xr.Dataset) -> list[Table | str]:
+    """The factors, the figures, and last the verdict, where the eye ends."""
+    if (target := target_of(result)) is None:
+        return []
+    annual = "annual " * ("target_beta_annual" in result)
+    table = new_table(
+        f"for a target {annual}beta of {target.item():.4g}", "value", "95 % interval", labels=1
+    )
+    if "allowable_life" in result:
+        _add(table, result, "allowable_life", f"allowable life ({result.allowable_life.units})")
+    if "solution" in result:
+        way = {-1: ", at most", 1: ", at least"}.get(result.solution_safe_side.item(), "")
+        _add(table, result, "solution", printable(result.solution.key) + way)
+    if "design_fatigue_factor" in result:
+        basis = "characteristic" if result.characteristic_fractile.notnull().any() else "mean"
+        label = f"design fatigue factor on {basis} values" + ", at that" * ("solution" in result)
+        _add(table, result, "design_fatigue_factor", label)
+    return [_factors(result), table, *([_verdict(result, annual)] if "verdict" in result else [])]
+
+
+def _add(table: Table, result: xr.Dataset, name: str, label: str) -> None:
+    table.add_row(label, *with_interval(*map(float, with_ends(result, name))))
+
+
+def _verdict(result: xr.Dataset, annual: str) -> str:
+    verdict, ends = result.verdict.item(), [*map(float, with_ends(result, "beta_achieved"))]
+    what = "the lowest annual beta" if annual else "beta"
+    if "required_life" in result:
+        life = result.required_life
+        what += f" {'up to' if annual else 'at'} {compact(life.item())} {life.units}"
+    interval = f" ({with_interval(*ends)[1]})" * bool(np.isfinite(ends).all())
+    return f"{verdict.upper()}: {what} is {index_cell(*ends)}{interval}, which {_MEANING[verdict]}."
+
+
+def _factors(result: xr.Dataset) -> Table:
+    count = result.sizes["variable"]
+    table = new_table(
+        "variable",
+        "characteristic\nvalue",
+        "taken at",
+        "design value\nat the target"
+        if {"allowable_life", "solution"} & {*result}
+        else "design value",
+        "partial\nfactor",
+        caption=f"The {MOST_VARIABLES} largest of {count}" if count > MOST_VARIABLES else None,
+        labels=1,
+    )
+    for i in np.argsort(-result.partial_factor.to_numpy(), kind="stable")[:MOST_VARIABLES]:
+        row = result.isel(variable=i)
+        if not np.isnan(row.design_value):
+            fractile = row.characteristic_fractile.item()
+            table.add_row(
+                row["variable"].item(),
+                compact(row.characteristic_value.item(), 4),
+                "mean" if np.isnan(fractile) else f"{100 * fractile:g} %",
+                compact(row.design_value.item(), 4),
+                fixed(row.partial_factor.item()),
+            )
+    return table

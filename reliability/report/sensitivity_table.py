@@ -1,0 +1,54 @@
+"""Sensitivities as text for the terminal."""
+
+import numpy as np
+import xarray as xr
+from rich.table import Table
+
+from reliability.report.cells import new_table, plus_minus
+from reliability.report.parts import MOST_VARIABLES, at_life, typical_life, with_ends
+from reliability.text import compact
+
+
+def sensitivity_tables(result: xr.Dataset) -> list[Table | str]:
+    """The shares of the variance, and what drives failure at one life."""
+    if "shapley" not in result:
+        return []
+    row = typical_life(result)
+    order = np.argsort(-row.shapley.to_numpy(), kind="stable")[:MOST_VARIABLES]
+    variables = [row.isel(variable=i) for i in order]
+    of_what = row.shapley.long_name.removeprefix("Shapley effect ")
+    variance = new_table(
+        f"variance\n{of_what}", "Sobol,\nfirst-order", "Sobol,\ntotal", "Shapley\neffect", labels=1
+    )
+    failure = new_table(
+        f"failure{at_life(row, chr(10))}",
+        "importance",
+        "d beta /\nd mean",
+        "d beta /\nd std",
+        labels=1,
+    )
+    groups: dict[str, xr.Dataset] = {}
+    for each in variables:
+        name = each["variable"].item()
+        variance.add_row(name, *_shares(each, "sobol_first", "sobol_total", "shapley"))
+        slopes = (_slope(*with_ends(each, f"dbeta_d{moment}")) for moment in ("mean", "std"))
+        failure.add_row(name, *_shares(each, "failure_importance"), *slopes)
+        if each.group.item() != name:
+            groups.setdefault(each.group.item(), each)
+    for label, each in groups.items():
+        variance.add_row(label[:60], *_shares(each, "group_sobol_first", "group_sobol_total"), "")
+    if groups:
+        variance.caption = "Correlated variables have Sobol indices only as a group."
+    if (count := row.sizes["variable"]) > MOST_VARIABLES:
+        failure.caption = f"The {MOST_VARIABLES} largest of {count}"
+    return [variance, failure]
+
+
+def _shares(variable: xr.Dataset, *names: str) -> list[str]:
+    return [plus_minus(*map(float, with_ends(variable, name))) for name in names]
+
+
+def _slope(value: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> str:
+    if np.isnan(value):
+        return "-"
+    return f"{compact(float(value), 3)} +-{compact(float(upper - lower) / 2, 2)}"

@@ -1,0 +1,89 @@
+"""A sweep as families of lines."""
+
+import itertools
+
+import numpy as np
+import xarray as xr
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from reliability.report.axes import draw_target, frame, label_lives, scale_to
+from reliability.report.parts import at_life, sweep_dims, value_label, with_ends
+from reliability.text import printable
+
+_MOST_LINES = 12
+_MARKERS, _DASHES = "osD^vPX<>*ph", ("-", "--", ":", "-.")
+
+
+def draw_sweep(figure: Figure, result: xr.Dataset) -> None:
+    """Pf and beta against the life or the sweep's longest key, with any design result beside."""
+    dims = sweep_dims(result)
+    longest = max(dims, key=lambda dim: (result[dim].dtype.kind in "if", result.sizes[dim]))
+    answer = next((name for name in ("solution", "allowable_life") if name in result), None)
+    has_curves = result.sizes.get("design_life", 1) > 1
+    if "design_life" in result.dims and not has_curves:
+        result = result.squeeze("design_life")
+    left, right = figure.subplots(1, 2)
+    along = "design_life" if has_curves else longest
+    for axes, name in (left, "beta" if answer else "pf"), (right, answer or "beta"):
+        drawn = _draw_lines(axes, result, name, longest if name == answer else along)
+        if name == answer:
+            field = result[name]
+            what = f"{field.key} that meets the target" if name == "solution" else field.long_name
+            unit = f" ({field.units})" * (name != "solution")
+            axes.set_ylabel(printable(what + unit), parse_math=False)
+            axes.grid(alpha=0.3)
+        else:
+            target = draw_target(axes, result, as_index=name == "beta")
+            frame(axes, np.concatenate([drawn, target]), as_index=name == "beta")
+            if not has_curves:
+                axes.set_ylabel(axes.get_ylabel() + at_life(result))
+
+
+def _draw_lines(axes: Axes, result: xr.Dataset, name: str, along: str) -> np.ndarray:
+    """A line with its band for each combination of the other keys, or for a spread of them."""
+    is_text = result[along].dtype.kind not in "if"
+    result = result if is_text else result.sortby(along)
+    x = np.array(range(result.sizes[along]) if is_text else result[along], float)
+    others = [str(dim) for dim in result[name].dims if dim != along]
+    shape = [result.sizes[dim] for dim in others]
+    count = int(np.prod(shape))
+    chosen = np.unique(np.linspace(0, count - 1, min(count, _MOST_LINES)).round().astype(int))
+    colours = colormaps["viridis"](np.linspace(0, 0.85, chosen.size))
+    styles = zip(chosen, colours, _MARKERS, itertools.cycle(_DASHES), strict=False)
+    drawn = []
+    for index, colour, marker, dashes in styles:
+        line = result.isel(dict(zip(others, np.unravel_index(index, shape), strict=True)))
+        value, lower, upper = with_ends(line, name)
+        # Where no sample failed there is a bound, but no estimate to draw.
+        seen = np.isfinite(value) & ((value > 0) | (name != "pf"))
+        value, lower, upper = (np.where(seen, each, np.nan) for each in (value, lower, upper))
+        label = ", ".join(value_label(line[dim].item()) for dim in others)
+        marks = {"marker": marker, "ms": 3.5, "markevery": max(1, x.size // 15)}
+        axes.plot(x, value, color=colour, ls="" if is_text else dashes, lw=1.3, **marks)  # type: ignore[arg-type]
+        axes.lines[-1].set_label(f" {label}")  # matplotlib hides a label that starts with "_".
+        if is_text or x.size == 1:
+            axes.vlines(x, lower, upper, color=colour, alpha=0.5)
+        else:
+            axes.fill_between(x, lower, upper, color=colour, alpha=0.2, lw=0)
+        drawn += [value, lower, upper]
+    if others:
+        title = ", ".join(map(printable, others)) + f" ({chosen.size} of {count:,})" * (
+            chosen.size < count
+        )
+        legend = axes.legend(
+            title=title, fontsize="x-small", title_fontsize="small", ncols=1 + (chosen.size > 6)
+        )
+        for text in *legend.get_texts(), legend.get_title():
+            text.set_parse_math(False)
+    if along == "design_life":
+        label_lives(axes, result.design_life)
+        return np.concatenate(drawn)
+    if is_text:
+        labels = [value_label(value)[:24] for value in result[along].to_numpy().tolist()]
+        axes.set_xticks(x[:30], labels[:30], rotation=20, ha="right", parse_math=False)
+    else:
+        scale_to(axes, x[np.isfinite(x)] if np.isfinite(x).any() else np.ones(1))
+    axes.set_xlabel(printable(along), parse_math=False)
+    return np.concatenate(drawn)

@@ -1,0 +1,164 @@
+"""A design check: the verdict at the required life, the allowable life, and what would just do."""
+
+import numpy as np
+from scipy import special
+
+from reliability.arrays import FloatArray
+from reliability.errors import AnalysisError
+from reliability.methods.engine import Engine
+from reliability.methods.estimates import Estimate
+from reliability.methods.settings import Budget
+from reliability.models.base import Problem
+from reliability.studies.allowable import allowable_life
+from reliability.studies.case import Case
+from reliability.studies.factors import design_factors
+from reliability.studies.gauge import Gauge
+from reliability.studies.record import AS_GIVEN, TEXT, Record, labelled, with_ends
+from reliability.studies.requests import MOST_YEARS, Design
+from reliability.studies.solve import solve
+from reliability.text import compact, printable
+
+PASS, FAIL, UNDECIDED = "pass", "fail", "undecided"
+_UNKNOWN = np.full(3, np.nan)
+# FORM's index at the design values may differ by this much from the target without a warning.
+_FORM_TOLERANCE = 0.25
+
+
+def design_check(
+    case: Case, design: Design, curve: Estimate, budget: Budget, engine: Engine
+) -> Record:
+    """The check's fields and warnings, given the estimate at the design lives."""
+    gauge, problem = Gauge(design, case.settings.method, engine), case.problem
+    check = _Check(case, budget, gauge)
+    lives, reading = check.first_reading(curve)
+    allowable = check.allowable(lives, reading) if problem.has_life else None
+    if design.has_verdict:
+        check.verdict(reading[:, np.isin(lives, gauge.required_lives())].min(axis=1), allowable)
+    if design.solve_for:
+        check.solution()
+    else:
+        check.factors(problem, allowable)
+    return check.finished()
+
+
+class _Check:
+    """Gathers the parts of the record."""
+
+    def __init__(self, case: Case, budget: Budget, gauge: Gauge) -> None:
+        self._case, self._budget, self._gauge, self._design = case, budget, gauge, gauge.design
+        self._kind = "annual " * gauge.design.is_annual
+        self._record = Record()
+        name = "target_beta_annual" if gauge.design.is_annual else "target_beta"
+        self._record.fields[name] = labelled(
+            (), gauge.design.beta, f"target {self._kind}reliability index"
+        )
+
+    def first_reading(self, curve: Estimate) -> tuple[FloatArray, FloatArray]:
+        """Lives that include the required ones, with their reading: the curve's if it will do."""
+        case, gauge, design = self._case, self._gauge, self._design
+        if not case.problem.has_life:
+            lives, reading = np.ones(1), gauge.reading_of(curve)[:, :1]
+        elif design.is_annual:
+            lives = gauge.required_lives()
+            if not design.required_life:
+                lives = np.arange(1.0, min(case.points.max(), MOST_YEARS) + 1)
+            return lives, gauge.read(case.problem, lives, self._budget)
+        else:
+            lives, reading = case.points, gauge.reading_of(curve)
+        if curve.doubt:
+            gauge.doubts.add(curve.doubt)
+        if design.required_life and design.required_life not in lives:
+            own = gauge.read(case.problem, gauge.required_lives(), self._budget)
+            return np.append(lives, design.required_life), np.hstack([reading, own])
+        return lives, reading
+
+    def allowable(self, lives: FloatArray, reading: FloatArray) -> FloatArray:
+        """Record the allowable life, and return it with its ends."""
+        problem, warn = self._case.problem, self._record.warnings.append
+        try:
+            found = allowable_life(problem, self._budget, self._gauge, lives, reading)
+        except AnalysisError as error:
+            found = _UNKNOWN
+            warn(f"There is no allowable life, as its search came to lives where {error}")
+        else:
+            if np.isnan(found[0]):
+                warn("There is no allowable life: the method gives no Pf at a life on the way.")
+            elif found[0] == 0:
+                warn("No life meets the target: too many members fail at once.")
+            elif found[1] == 0:
+                found = np.array([np.nan, *found[1:]])
+                pf = special.ndtr(-self._design.beta)
+                warn(
+                    "There is no allowable life: the samples cannot show at any life that Pf is "
+                    f'under {compact(pf, 3)}. Allow more samples, or use method = "auto".'
+                )
+        self._with_ends("allowable_life", found, "allowable life", problem.life_unit)
+        return found
+
+    def verdict(self, reading: FloatArray, allowable: FloatArray | None) -> None:
+        """Record pass or fail where the whole interval says so."""
+        design, fields = self._design, self._record.fields
+        _, lower, upper = reading
+        verdict = PASS if lower >= design.beta else FAIL if upper < design.beta else UNDECIDED
+        if allowable is not None and design.required_life:
+            unit = self._case.problem.life_unit
+            fields["required_life"] = labelled((), design.required_life, "required life", unit)
+            # The two intervals come from different samples, and must not contradict each other.
+            if verdict == PASS and 0 < allowable[1] < design.required_life:
+                verdict = UNDECIDED
+            if verdict == FAIL and allowable[2] > design.required_life:
+                verdict = UNDECIDED
+        if verdict == PASS and self._gauge.doubts:
+            verdict = UNDECIDED
+        long_name = "reliability index at the required life"
+        if design.is_annual:
+            long_name = "lowest annual reliability index up to the required life"
+        self._with_ends("beta_achieved", reading, long_name)
+        fields["verdict"] = labelled((), verdict, "verdict of the design check", TEXT)
+
+    def solution(self) -> None:
+        """Record the value that just meets the target, and the factors of that design."""
+        design, key = self._design, printable(str(self._design.solve_for))
+        ends, side, problem, life = _UNKNOWN, np.nan, self._case.problem, np.nan
+        try:
+            found = solve(self._case, self._budget, self._gauge)
+            ends, side, problem = found.ends, found.side, found.problem
+            life = design.required_life or 1.0
+        except AnalysisError as error:
+            self._record.warnings.append(f'No value of "{key}" was found: {error}')
+        self._with_ends("solution", ends, f"value of {key} that just meets the target", AS_GIVEN)
+        self._record.fields["solution"].attrs["key"] = key
+        self._record.fields["solution_safe_side"] = labelled(
+            (), side, "side of the solution that meets the target: -1 below it, 1 above"
+        )
+        self.factors(problem, np.full(3, life) if problem.has_life else None, not np.isnan(life))
+
+    def factors(self, problem: Problem, lives: FloatArray | None, exists: bool = True) -> None:
+        """Record the design values and the factors at this life."""
+        design = self._design
+        part, evaluations = design_factors(problem, lives, design.fractiles, exists=exists)
+        self._gauge.evaluations += evaluations
+        self._record.fields |= part.fields
+        self._record.warnings += part.warnings
+        is_at_target = not design.is_annual and (problem.has_life or design.solve_for)
+        beta = part.attrs.get("beta_form", design.beta)
+        if is_at_target and abs(beta - design.beta) > _FORM_TOLERANCE:
+            self._record.warnings.append(
+                f"The design values lie at FORM's beta of {beta:.2f}, not the target's "
+                f"{design.beta:.2f}. Their partial factors fit this design, but not others."
+            )
+
+    def finished(self) -> Record:
+        """The record, with the doubts and the cost."""
+        self._record.warnings += [
+            f"Do not rely on the design check, whose Pf may be too low: {doubt}."
+            for doubt in sorted(self._gauge.doubts)[:1]
+        ]
+        self._record.fields["design_evaluations"] = labelled(
+            (), self._gauge.evaluations, "model evaluations spent on the design check"
+        )
+        return self._record
+
+    def _with_ends(self, name: str, ends: FloatArray, long_name: str, units: str = "1") -> None:
+        shown = ends if self._gauge.has_interval else [ends[0], np.nan, np.nan]
+        self._record.fields |= with_ends(name, (), shown, long_name, units)

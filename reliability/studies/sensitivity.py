@@ -1,0 +1,141 @@
+"""Sensitivities as labelled arrays, and where they have no value."""
+
+import numpy as np
+
+from reliability.arrays import BoolArray, FloatArray
+from reliability.methods.engine import Engine
+from reliability.methods.estimates import Estimate, indices
+from reliability.methods.influence import Influence, influence
+from reliability.methods.variance import Shares, variance_shares
+from reliability.studies.case import Case
+from reliability.studies.record import (
+    BY_BOTH,
+    BY_VARIABLE,
+    TEXT,
+    Fields,
+    Record,
+    labelled,
+    with_ends,
+)
+from reliability.studies.requests import Sensitivity
+from reliability.text import at_lives, compact, listed
+
+# Lives this far beyond the design lives are as good as infinite, or as zero.
+_BEYOND = 100.0
+_ENOUGH_EFFECTIVE = 100
+# Two estimates of beta that differ by more than this, beyond their intervals, see other regions.
+_SAME_BETA = 0.05
+
+
+def sensitivities(case: Case, asked: Sensitivity, curve: Estimate, engine: Engine) -> Record:
+    """The fields and warnings, given the estimate at the design lives."""
+    problem, lives, seed = case.problem, case.points, case.budget.seed
+    longest = asked.cap or _BEYOND * lives.max()
+    shares = variance_shares(
+        problem,
+        (case.design and case.design.required_life) or lives.max(),
+        limits=(0.0, asked.cap or np.inf),
+        fallback=(min(lives.min(), longest) / _BEYOND, longest),
+        samples=asked.samples,
+        seed=seed,
+        engine=engine,
+    )
+    at_failure = influence(problem, lives, asked.samples, seed, engine)
+    record = _of_variance(case, shares)
+    _add_influence(record, case, at_failure, curve)
+    record.fields["sensitivity_evaluations"] = labelled(
+        (), shares.evaluations + at_failure.evaluations, "model evaluations spent on sensitivities"
+    )
+    return record
+
+
+def _of_variance(case: Case, shares: Shares) -> Record:
+    problem, record = case.problem, Record()
+    names, groups = list(problem.variables.random), problem.variables.groups()
+    group_of = [next(i for i, group in enumerate(groups) if name in group) for name in names]
+    is_alone = np.array([len(groups[i]) == 1 for i in group_of])
+    of_what = "of log life" if problem.output == "life" else "of the margin"
+    of_groups: Fields = {}
+    for key, kind, ends in ("first", "first-order", shares.first), ("total", "total", shares.total):
+        long_name, by_variable = f"{kind} Sobol index {of_what}", ends[:, group_of]
+        own = np.where(is_alone, by_variable, np.nan)
+        record.fields |= with_ends(f"sobol_{key}", BY_VARIABLE, own, long_name)
+        long_name += ", for the variable's group as a whole"
+        of_groups |= with_ends(f"group_sobol_{key}", BY_VARIABLE, by_variable, long_name)
+    labels = [" + ".join(groups[i]) for i in group_of]
+    record.fields |= of_groups | {
+        "group": labelled(BY_VARIABLE, labels, "the variable with those correlated to it", TEXT)
+    }
+    record.fields |= with_ends("shapley", BY_VARIABLE, shares.shapley, f"Shapley effect {of_what}")
+    if problem.output == "life":
+        for name, limit, way in zip(
+            ("floor", "cap"), shares.limits, ("shorter", "longer"), strict=True
+        ):
+            record.fields[f"sensitivity_{name}"] = labelled(
+                (),
+                limit,
+                f"life given to {way} ones for the variance of log life",
+                problem.life_unit,
+            )
+    record.warnings += _about_variance(case, shares)
+    return record
+
+
+def _about_variance(case: Case, shares: Shares) -> list[str]:
+    problem, warnings = case.problem, []
+    floor, cap = (f"{compact(limit)} {problem.life_unit}" for limit in shares.limits)
+    intro = "of the lives are {}, and have no logarithm. For the Sobol and Shapley indices, every"
+    if shares.limits[1] < np.inf and not (case.sensitivity and case.sensitivity.cap):
+        warnings.append(
+            f"{compact(100 * shares.share_infinite, 2)} % {intro.format('infinite')} life beyond "
+            f"{cap} counts as {cap}. Set sensitivity_cap to choose another."
+        )
+    if shares.limits[0] > 0:
+        warnings.append(
+            f"{compact(100 * shares.share_not_positive, 2)} % {intro.format('zero or less')} life "
+            f"below {floor} counts as {floor}."
+        )
+    if np.isnan(shares.first).all():
+        warnings.append(
+            f"There are no Sobol or Shapley indices: the {problem.output} "
+            + ("does not vary within its limits." if problem.output == "life" else
+               "is infinite for some samples, or does not vary.")
+        )  # fmt: skip
+    return warnings
+
+
+def _add_influence(record: Record, case: Case, found: Influence, curve: Estimate) -> None:
+    _, lower, upper = indices(curve.pf)
+    is_sound = (found.effective >= _ENOUGH_EFFECTIVE) & found.is_complete
+    is_sound &= (found.beta[1] < upper + _SAME_BETA) & (found.beta[2] > lower - _SAME_BETA)
+
+    def sound(ends: FloatArray) -> FloatArray:
+        return np.where(is_sound[:, np.newaxis], ends, np.nan)
+
+    def at(chosen: BoolArray) -> str:
+        lives = None if case.lives is None else case.lives.tolist()
+        return at_lives(lives, chosen.tolist(), case.problem.life_unit)
+
+    record.fields |= with_ends(
+        "failure_importance", BY_BOTH, sound(found.importance), "importance to failure"
+    )
+    for name, what, ends in (
+        ("mean", "mean", found.by_mean),
+        ("std", "standard deviation", found.by_std),
+    ):
+        long_name = f"derivative of beta with respect to the {what}"
+        record.fields |= with_ends(
+            f"dbeta_d{name}", BY_BOTH, sound(ends), long_name, "1 / (as given)"
+        )
+        missing = np.isnan(ends[0]) & is_sound[:, np.newaxis] & found.is_free[int(name == "std")]
+        if missing.any():
+            names = np.array(list(case.problem.variables.random))[missing.any(axis=0)]
+            record.warnings.append(
+                f"There is no {long_name} of {listed(names)}{at(missing.any(axis=1))}: beta is "
+                "not smooth in it, or a change in it leaves the model's range."
+            )
+    if not is_sound.all():
+        record.warnings.append(
+            f"There is no importance to failure, nor a derivative of beta{at(~is_sound)}: too few "
+            "samples fail, or too few survive, or the failure regions were not all found."
+        )
