@@ -9,7 +9,7 @@ demo: $(VENV)/has-package
 	$(BIN)/reliability run scenarios/goto.toml --plot results/goto.png --output results/goto.nc
 
 test: $(VENV)/has-dev
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
 
 lint: $(VENV)/has-dev
 	$(BIN)/ruff check .
@@ -20,6 +20,7 @@ lint: $(VENV)/has-dev
 bench: $(VENV)/has-bench
 	$(BIN)/python benchmarks/whole_curve.py
 	$(BIN)/python benchmarks/crude_sampling.py
+	$(BIN)/python benchmarks/sweep.py
 
 clean:
 	rm -rf $(VENV) results

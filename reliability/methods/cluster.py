@@ -1,5 +1,6 @@
 """Starting a local cluster, or joining one that runs."""
 
+import asyncio
 import logging
 import tempfile
 from collections.abc import Iterator
@@ -65,7 +66,8 @@ def joined_cluster(address: str) -> Iterator[Any]:
         ) from None
     with _without_logs():
         try:
-            client = Client(address, timeout=SECONDS_TO_CONNECT)
+            asyncio.run(asyncio.wait_for(_greet(address), SECONDS_TO_CONNECT + 0.5))
+            client = Client(address)
         except Exception as error:  # Something else that listens there can cause any error.
             cause = printable(str(error.__cause__ or error).rpartition(">: ")[2])[:200]
             raise ReliabilityError(
@@ -75,6 +77,21 @@ def joined_cluster(address: str) -> Iterator[Any]:
             ) from None
         with client:
             yield client
+
+
+async def _greet(address: str) -> None:
+    """A client would wait for ever on something that accepts the connection and stays silent."""
+    from distributed.comm.core import connect
+    from distributed.security import Security
+
+    arguments = Security().get_connection_args("client")
+    comm = await connect(address, timeout=SECONDS_TO_CONNECT, **arguments)
+    try:
+        await comm.write({"op": "identity"})
+        if "workers" not in await comm.read():
+            raise ConnectionError("something else of dask's is there, such as a worker")
+    finally:
+        comm.abort()
 
 
 @contextmanager

@@ -4,10 +4,10 @@ Rough runs find the crossing. Then the samples are held fixed, which makes beta 
 interval smooth in the value, and each of the three is solved for.
 """
 
+import heapq
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cache
 
 import numpy as np
 from scipy import optimize
@@ -48,98 +48,109 @@ class _Arrived(Exception):
 
 def solve(case: Case, budget: Budget, gauge: Gauge) -> Solution:
     """The crossing nearest the value given. It raises AnalysisError if there is none."""
-    design = gauge.design
-    where = case.address(str(design.solve_for))
-    low, high = design.solve_between or (-np.inf, np.inf)
-    start = float(np.clip(case.value_of(where), low, high))
-    refusals: list[str] = []
-
-    @cache
-    def reading(value: float, budget: Budget, rough: bool) -> FloatArray:
-        try:
-            problem = case.with_values({where: value}).problem
-            found = gauge.worst(problem, budget, rough=rough, scope=repr(value))
-        except (InputError, AnalysisError) as error:
-            refusals.append(f"At {compact(value)}: {error}")
-            return np.full(3, np.nan)
-        return (found - design.beta).clip(-_FAR, _FAR)
-
-    rough: dict[float, float] = {}
-
-    def roughly(value: float) -> float:
-        return rough.setdefault(value, reading(value, budget, True)[0])
-
-    bracket = _bracket(roughly, start, low, high)
-    if bracket is None:
-        raise AnalysisError(_no_crossing(rough, design.beta, refusals))
-    side = np.sign(roughly(bracket[1]) - roughly(bracket[0]))
-    near = _root(roughly, *bracket, tolerance=_NEAR)
-    # The change that moves beta by a little, as far as the rough readings tell.
-    other = min((x for x in rough if abs(rough[x] - rough[near]) > _NEAR), default=np.nan,
-                key=lambda x: abs(x - near))  # fmt: skip
-    step = abs(_NEAR * (other - near) / (rough.get(other, np.nan) - rough[near]))
-    step = max(step, _PRECISION * abs(near)) if step > 0 else bracket[1] - bracket[0]
-
+    trials = _Trials(case, gauge)
+    near, side, step = _locate(trials, budget)
     if gauge.has_interval:
-        problem = case.with_values({where: near}).problem
-        grid = LifeGrid.around(gauge.required_lives(), annual=design.is_annual)
-        budget = with_own_samples(problem, grid, gauge.method, budget)
-        gauge.worst(problem, budget, scope=repr(near))
-        budget = replace(budget, most=gauge.last_samples or budget.most, target_cov=None)
-    _, lower, upper = reading(near, budget, False)
+        budget = trials.held_at(near, budget)
+    _, lower, upper = trials.reading(near, budget)
     tolerance = max((upper - lower) / 100, _PRECISION) if upper - lower < 1 else 0.01
-    roots = []
-    for curve in range(3):
 
-        def excess(value: float, curve: int = curve) -> float:
-            return float(reading(value, budget, False)[curve])
+    def root(curve: int) -> float:
+        def excess(value: float) -> float:
+            return float(trials.reading(value, budget)[curve])
 
         toward = -side if excess(near) >= 0 else side
-        ladder = (near + toward * step * 3**k for k in range(16))
-        crossing = _first_crossing(excess, near, ladder)
-        roots.append(_root(excess, *crossing, tolerance) if crossing else toward * np.inf)
-    if np.isinf(roots[:2]).any():
+        crossing = _first_crossing(excess, near, (near + toward * step * 3**k for k in range(16)))
+        return _root(excess, *crossing, tolerance) if crossing else toward * np.inf
+
+    value, safe_end, other_end = map(root, range(3))
+    if np.isinf([value, safe_end]).any():
         raise AnalysisError(
             f"near {compact(near, 3)}, too few samples fail to be sure of meeting the target. "
             'Allow more samples, or use method = "auto".'
         )
-    ends = np.array([roots[0], min(roots), max(roots)])
-    return Solution(ends, side, case.with_values({where: roots[0]}).problem)
+    ends = value, min(value, safe_end, other_end), max(value, safe_end, other_end)
+    return Solution(np.array(ends), side, trials.problem(value))
+
+
+class _Trials:
+    """The case at other values, each measured once."""
+
+    def __init__(self, case: Case, gauge: Gauge) -> None:
+        self._case, self._gauge, self.design = case, gauge, gauge.design
+        self._where = case.address(str(gauge.design.solve_for))
+        self._known: dict[tuple[float, Budget, bool], FloatArray] = {}
+        self.given = case.value_of(self._where)
+        self.refusal = ""
+
+    def problem(self, value: float) -> Problem:
+        return self._case.with_values({self._where: value}).problem
+
+    def reading(self, value: float, budget: Budget, *, rough: bool = False) -> FloatArray:
+        """Beta and its ends, less the target."""
+        key = value, budget, rough
+        if key not in self._known:
+            try:
+                found = self._gauge.worst(
+                    self.problem(value), budget, rough=rough, scope=repr(float(value))
+                )
+            except (InputError, AnalysisError) as error:
+                self.refusal = self.refusal or f"At {compact(value)}: {error}"
+                found = np.full(3, np.nan)
+            self._known[key] = (found - self.design.beta).clip(-_FAR, _FAR)
+        return self._known[key]
+
+    def held_at(self, value: float, budget: Budget) -> Budget:
+        """A budget that draws the very samples that this value needs."""
+        gauge, problem = self._gauge, self.problem(value)
+        grid = LifeGrid.around(gauge.required_lives(), annual=self.design.is_annual)
+        budget = with_own_samples(problem, grid, gauge.method, budget)
+        self.reading(value, budget)
+        return replace(budget, most=gauge.last_samples or budget.most, target_cov=None)
+
+
+def _locate(trials: _Trials, budget: Budget) -> tuple[float, float, float]:
+    """A value near the crossing, its safe side, and a change that moves beta a little."""
+    low, high = trials.design.solve_between or (-np.inf, np.inf)
+    tried: dict[float, float] = {}
+
+    def excess(value: float) -> float:
+        tried[value] = float(trials.reading(value, budget, rough=True)[0])
+        return tried[value]
+
+    bracket = _bracket(excess, min(max(trials.given, low), high), low, high)
+    if bracket is None:
+        raise AnalysisError(_no_crossing(tried, trials.design.beta, trials.refusal))
+    near = _root(excess, *bracket, tolerance=_NEAR)
+    step = bracket[1] - bracket[0]
+    if others := [x for x in tried if abs(tried[x] - tried[near]) > _NEAR]:
+        other = min(others, key=lambda x: abs(x - near))
+        step = abs(_NEAR * (other - near) / (tried[other] - tried[near]))
+    side = 1.0 if tried[bracket[1]] >= 0 else -1.0
+    return near, side, max(step, _PRECISION * abs(near))
 
 
 def _bracket(excess: Excess, start: float, low: float, high: float) -> tuple[float, float] | None:
-    """Walk out on both sides, always on the one that is nearer the target."""
+    """Walk away from zero and toward it, always on the side that is nearer the target."""
     if np.isnan(excess(start)):
         return None
-    size, sign = abs(start) or 1.0, -1.0 if start < 0 else 1.0
-    outward = [start + sign * size * (factor - 1) for factor in _FACTORS]
-    inward = [start / factor for factor in _FACTORS if start] + [0.0] * bool(start)
-    inward += [-sign * size * (factor - 1) for factor in _FACTORS]
+    moves = [(start or 1.0) * (factor - 1) for factor in _FACTORS]
+    outward = [start + move for move in moves]
+    inward = [start / factor for factor in _FACTORS] + [0.0] + [-move for move in moves]
+    # Each entry is how far off the walk is, its steps so far, its side, its place and its way on.
     walks = [
-        _steps(excess, start, iter(dict.fromkeys(np.clip(values, low, high).tolist())))
-        for values in (outward, inward)
+        (-1, 0, side, start, _steps(excess, start, iter(np.clip(values, low, high).tolist())))
+        for side, values in enumerate([outward, inward])
     ]
-    last = [start, start]
     while walks:
-        # Until the readings differ, as on a plateau, the walk that has come less far goes on.
-        i = min(
-            range(len(walks)), key=lambda i: (_order(excess, last[i], start), _span(last[i], start))
-        )
-        if (value := next(walks[i], None)) is None:
-            del walks[i], last[i]
-        elif (excess(value) >= 0) != (excess(start) >= 0):
-            return min(value, last[i]), max(value, last[i])
-        else:
-            last[i] = value
+        _, steps, side, last, walk = heapq.heappop(walks)
+        if (value := next(walk, None)) is None:
+            continue
+        if (excess(value) >= 0) != (excess(start) >= 0):
+            return min(value, last), max(value, last)
+        # Rounded, so that on a plateau the two take turns.
+        heapq.heappush(walks, (round(abs(excess(value)) / _NEAR), steps + 1, side, value, walk))
     return None
-
-
-def _order(excess: Excess, value: float, start: float) -> float:
-    return -np.inf if value == start else round(abs(excess(value)) / _NEAR)
-
-
-def _span(value: float, start: float) -> float:
-    return abs(np.log(value / start)) if value * start > 0 else 100 + abs(value - start)
 
 
 def _steps(excess: Excess, start: float, values: Iterator[float]) -> Iterator[float]:
@@ -192,15 +203,14 @@ def _root(excess: Excess, first: float, second: float, tolerance: float) -> floa
     return list(tried)[-1]
 
 
-def _no_crossing(tried: dict[float, float], target: float, refusals: list[str]) -> str:
+def _no_crossing(tried: dict[float, float], target: float, refusal: str) -> str:
     known = {value: excess for value, excess in tried.items() if not np.isnan(excess)}
-    refusal = f" {refusals[0]}" if refusals else ""
     if not known:
-        return f"the method gives no answer at the value that it starts from.{refusal}"
+        return f"the method gives no answer at the value that it starts from. {refusal}".strip()
     nearest = min(known.values(), key=abs)
+    how_near = f", and beta comes no nearer than {target + nearest:.2f}"
     return (
         f"the target is {'met' if nearest >= 0 else 'missed'} at every value tried, from "
-        f"{compact(min(known), 3)} to {compact(max(known), 3)}"
-        + (f", and beta comes no nearer than {target + nearest:.2f}" * (abs(nearest) < _FAR))
-        + ". Solve for something else, or set solve_between around a crossing that you know of."
+        f"{compact(min(known), 3)} to {compact(max(known), 3)}{how_near * (abs(nearest) < _FAR)}. "
+        "Solve for something else, or set solve_between around a crossing that you know of."
     )

@@ -2,12 +2,14 @@
 
 import itertools
 import math
-from collections.abc import Mapping
+import sys
+from collections.abc import Mapping, Set
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from reliability.errors import InputError, located
 from reliability.studies.case import Case
@@ -65,7 +67,7 @@ class Sweep:
                 raise InputError(
                     f"has {len(table):,} keys, and the limit is {MAX_AXES}. Use fewer."
                 )
-            _check_size(base, math.prod(_length(values) for values in table.values()))
+            _check_size(base, math.prod(_length(values) or 1 for values in table.values()))
             axes: list[Axis] = []
             for key, values in table.items():
                 with located(printable(str(key))[:100]):
@@ -141,7 +143,12 @@ def _as_text(value: float | str | bool) -> str:
 
 
 def _length(values: object) -> int:
-    return len(values) if hasattr(values, "__len__") and np.ndim(values) else 1  # type: ignore[arg-type]
+    try:
+        return len(values)  # type: ignore[arg-type]
+    except TypeError:
+        return 0
+    except OverflowError:
+        return sys.maxsize
 
 
 def _check_size(base: Case, points: int) -> None:
@@ -178,10 +185,10 @@ def _address(base: Case, key: object, earlier: list[Axis]) -> Address:
 
 
 def _values(given: Any) -> tuple[float | str | bool, ...]:
-    if isinstance(given, str | Mapping) or not hasattr(given, "__len__") or not _length(given):
+    if isinstance(given, str | bytes | Mapping | Set) or not _length(given):
         raise InputError(f"expected a list of values, as in [1.4, 1.6], but got {quoted(given)}.")
     values: list[float | str | bool] = []
-    for position, item in enumerate(np.asarray(given, dtype=object).tolist(), 1):
+    for position, item in enumerate(given.data if isinstance(given, xr.DataArray) else given, 1):
         item = item.item() if isinstance(item, np.generic) else item
         if not isinstance(item, str | Real):
             raise InputError(

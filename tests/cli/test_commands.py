@@ -38,6 +38,8 @@ def test_quiet_keeps_the_warnings(invoke, scenario):
     [
         (["--set", "s.std=-1"], 2, "case.toml: variables.s.std"),
         (["--set", "k"], 2, "KEY=VALUE"),
+        (["--require-pass"], 2, "no verdict to require"),
+        (["--workers", "2", "--scheduler", "127.0.0.1:1"], 2, "Give one of the two"),
         (["--output", "r.xlsx"], 2, "Use .nc, .csv or .json"),
         (["--plot", "nowhere/p.png"], 2, "folder does not exist"),
         (["--set", "model.life=sqrt(s)"], 1, "case.toml: the life is undefined"),
@@ -56,7 +58,8 @@ def test_an_error_is_one_line_and_writes_nothing(
 def test_examples_are_copied_and_edits_are_kept(invoke, tmp_path, root):
     assert invoke("examples").exit_code == 0
     copies = sorted((tmp_path / "scenarios").iterdir())
-    assert [path.name for path in copies] == ["goto.toml", "kolenda-a.toml", "kolenda-b.toml"]
+    assert "goto.toml" in [path.name for path in copies]
+    assert [path.name for path in copies] == sorted(p.name for p in root.glob("scenarios/*"))
     copies[0].write_text("mine")
     assert "kept" in invoke("examples").stdout
     assert copies[0].read_text() == "mine"
@@ -93,3 +96,27 @@ def test_a_long_run_shows_progress_and_ctrl_c_ends_it_cleanly(scenario, tmp_path
             process.kill()
         assert process.stderr.read() == "Interrupted. No file was left half written.\n"
     assert list(tmp_path.iterdir()) == [path]
+
+
+@pytest.mark.parametrize(
+    ("required", "status", "verdict"), [(200, 0, "PASS"), (500, 3, "FAIL"), (367.9, 4, "UNDECIDED")]
+)
+def test_a_design_check_can_set_the_exit_status(invoke, scenario, required, status, verdict):
+    path = scenario(append=f"target_beta = 2\nrequired_life = {required}\nsensitivity = true")
+    assert invoke("run", path).exit_code == 0
+    done = invoke("run", path, "--require-pass", "--plot", "p.png")
+    assert done.exit_code == status
+    assert f"\n{verdict}: beta at {required} h is" in done.stdout
+    assert "Shapley" in done.stdout
+
+
+def test_a_failed_point_sets_the_exit_status_and_loses_nothing(invoke, scenario):
+    path = scenario(append='[sweep]\n"s.std" = [0.4, -1, 0.2]')
+    done = invoke("run", path, "--output", "r.nc", "--plot", "p.svg", "--checkpoint", "kept")
+    assert done.exit_code == 1
+    assert "failed" in done.stdout
+    assert "At s.std = -1: variables.s.std: must be above zero" in done.stderr
+    assert rel.open_result("r.nc").pf.notnull().all("design_life").values.tolist() == [1, 0, 1]
+    assert (
+        "2 of 3 points are in the checkpoint" in invoke("run", path, "--checkpoint", "kept").stderr
+    )

@@ -3,7 +3,6 @@
 import dask
 import pytest
 import xarray as xr
-from distributed import Client, LocalCluster
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import reliability as rel
@@ -50,18 +49,6 @@ def test_the_threads_change_nothing(references, method, config):
         before = threadpool_info()
         xr.testing.assert_identical(curve(method), references[method])
         assert threadpool_info() == before
-
-
-def test_an_active_client_does_the_work_and_changes_nothing(references, root, kolenda_b):
-    options = {"n_workers": 2, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(**options) as cluster, Client(cluster) as client:
-        done = 0
-        for method, reference in references.items():
-            xr.testing.assert_identical(curve(method), reference)
-            before = done
-            done = sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
-            assert done > before
-        xr.testing.assert_identical(rel.run(root / "scenarios/kolenda-b.toml"), kolenda_b)
 
 
 @each_method

@@ -48,7 +48,7 @@ def test_the_inverse_map_gives_the_probability_below(ours, theirs):
 
 
 @pytest.mark.parametrize(
-    ("ours", "theirs"), [*LAWS[:7], (rel.Variables(x=stats.expon())["x"], stats.expon())], ids=repr
+    ("ours", "theirs"), [*LAWS[:7], (rel.Variables(x=stats.expon())["x"], stats.expon())]
 )
 def test_the_upper_tail_keeps_its_precision(ours, theirs):
     value = ours.from_standard_normal(np.array([12.0]))
