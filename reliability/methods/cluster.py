@@ -16,6 +16,9 @@ LOOPBACK = "127.0.0.1"
 SECONDS_TO_CONNECT = 4
 
 _LOCAL = {
+    # By default a worker hands every freed array back to the system, and pays to get it again.
+    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": 2**27,
+    "distributed.nanny.pre-spawn-environ.MALLOC_MMAP_THRESHOLD_": 2**25,
     # Nobody looks at the profile, which costs each worker some percent of its time.
     "distributed.worker.profile.enabled": False,
     "distributed.admin.system-monitor.gil.enabled": False,
@@ -25,10 +28,10 @@ _LOCAL = {
 @contextmanager
 def local_cluster(workers: int) -> Iterator[Any]:
     """Worker processes of one thread each, as the active client. All listen on loopback alone."""
+    from distributed import Client, LocalCluster
+
     with ExitStack() as stack:
         stack.enter_context(dask.config.set(_LOCAL))
-        from distributed import Client, LocalCluster
-
         stack.enter_context(_without_logs())
         cluster = LocalCluster(
             n_workers=workers,

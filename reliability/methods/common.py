@@ -14,7 +14,7 @@ from reliability.methods.mixture import Mixture
 from reliability.methods.proposal import PLAIN_SHARE, Proposal
 
 # Ratios of a problem's own density to the common one. Cost grows about in proportion.
-_WORTH_ADDING, _TOO_THIN = 5.0, 50.0
+_WORTH_ADDING, _TOO_THIN = 2.5, 50.0
 _MOST_COMPONENTS = 300
 
 
@@ -40,7 +40,9 @@ def suits(common: Mixture, proposal: Proposal) -> bool:
     own = proposal.mixture
     if len(own.means) != len(common.means) or not proposal.is_complete:
         return False
-    return bool((_thinness(common, own, own.means) < _TOO_THIN).all())
+    return bool(
+        (_thinness(common, own, np.hstack([own.means[:, :1], proposal.centres])) < _TOO_THIN).all()
+    )
 
 
 def _thinness(common: Mixture, own: Mixture, points: FloatArray) -> FloatArray:

@@ -19,6 +19,7 @@ _EVEN_SHARE = 0.25
 _SMALLEST_VARIANCE = 0.02
 _FEWEST_REFITS, _MOST_REFITS = 2, 8
 _ENOUGH_EVIDENCE = 30
+_APPRECIABLE = 1e-3
 
 _EFFORTS = (1, 4, 16)
 _MOST_LOOKS = 8
@@ -33,9 +34,13 @@ _COVERED = 1000
 
 @dataclass(frozen=True)
 class Proposal:
-    """A mixture, a typical point of each cluster, and whether every region seems to be covered."""
+    """A mixture, a typical point of each cluster, and whether every region seems to be covered.
+
+    `centres` are the means of the clusters that hold any appreciable probability.
+    """
 
     mixture: Mixture
+    centres: FloatArray
     witnesses: FloatArray
     is_complete: bool
 
@@ -45,7 +50,7 @@ def build_proposal(explorer: Explorer, net: np.ndarray) -> Proposal:
     explorer.find_targets()
     if not explorer.targets:
         plain = Mixture.plain(explorer.events.dimension)
-        return Proposal(plain, plain.means, True)
+        return Proposal(plain, plain.means, plain.means, True)
     walks, labels = _walk_all_modes(explorer)
     for effort in _EFFORTS:
         if effort > 1:
@@ -55,19 +60,19 @@ def build_proposal(explorer: Explorer, net: np.ndarray) -> Proposal:
         if labels.max() - lone.size >= _MOST_CLUSTERS:
             break
         if lone.size <= _LONE_SHARE * labels.size:
-            mixture, _ = _fit(explorer, summarise(walks, labels), net)
-            return Proposal(mixture, _witnesses(mixture, walks, labels), True)
+            mixture, centres, _ = _fit(explorer, summarise(walks, labels), net)
+            return Proposal(mixture, centres, _witnesses(mixture, walks, labels), True)
         # Lone chains are either glimpses of many regions, or scattered over a single broad one.
         # If the latter, one normal fitted to half of them covers the other half too.
         pooled = labels.copy()
         pooled[lone] = -1
         for target in np.unique(walks.groups[lone]):
             pooled[lone[walks.groups[lone] == target][::2]] = labels.size + target
-        mixture, masses = _fit(explorer, summarise(walks, pooled), net)
+        mixture, centres, masses = _fit(explorer, summarise(walks, pooled), net)
         if (mixture.weights(walks.ends[:, lone]) < _COVERED * masses[walks.groups[lone]]).all():
-            return Proposal(mixture, _witnesses(mixture, walks, pooled), True)
-    mixture, _ = _fit(explorer, summarise(walks, labels).largest(_MOST_CLUSTERS), net)
-    return Proposal(mixture, _witnesses(mixture, walks, labels), False)
+            return Proposal(mixture, centres, _witnesses(mixture, walks, pooled), True)
+    mixture, centres, _ = _fit(explorer, summarise(walks, labels).largest(_MOST_CLUSTERS), net)
+    return Proposal(mixture, centres, _witnesses(mixture, walks, labels), False)
 
 
 def _witnesses(mixture: Mixture, walks: Walks, labels: IntArray) -> FloatArray:
@@ -98,8 +103,10 @@ def _walk_all_modes(explorer: Explorer) -> tuple[Walks, IntArray]:
     return walks, labels
 
 
-def _fit(explorer: Explorer, clusters: Clusters, net: np.ndarray) -> tuple[Mixture, FloatArray]:
-    """The mixture refined by the cross-entropy method, and a rough probability of each target."""
+def _fit(
+    explorer: Explorer, clusters: Clusters, net: np.ndarray
+) -> tuple[Mixture, FloatArray, FloatArray]:
+    """The mixture refined by the cross-entropy method, its centres, and each target's mass."""
     dimension = explorer.events.dimension
     count = clusters.target.size
     # About twenty points for each mean that is fitted, within a bound on the memory.
@@ -119,7 +126,8 @@ def _fit(explorer: Explorer, clusters: Clusters, net: np.ndarray) -> tuple[Mixtu
         is_rough = (clusters.evidence < _ENOUGH_EVIDENCE) & (clusters.share > 1e-4)
         if done >= _FEWEST_REFITS and not is_rough.any():
             break
-    return _mixture(explorer, clusters, _EVEN_SHARE), weights.mean(axis=1)
+    centres = clusters.denoised()[0][:, clusters.share > _APPRECIABLE]
+    return _mixture(explorer, clusters, _EVEN_SHARE), centres, weights.mean(axis=1)
 
 
 def _mixture(explorer: Explorer, clusters: Clusters, even_share: float) -> Mixture:

@@ -20,7 +20,7 @@ def invoke(tmp_path, monkeypatch):
 
 def test_run_prints_a_table_and_writes_the_files(invoke, scenario, tmp_path):
     files = ["--output", "r.nc", "--output", "r.csv", "--output", "r.json", "--plot", "r.pdf"]
-    done = invoke("run", scenario(), *files, "--set", "k=900", "--workers", 1)
+    done = invoke("run", scenario(), *files, "--set", "k=900")
     assert done.exit_code == 0
     assert "95 % interval" in done.stdout
     assert {path.suffix for path in tmp_path.iterdir()} == {".toml", ".nc", ".csv", ".json", ".pdf"}
@@ -120,3 +120,11 @@ def test_a_failed_point_sets_the_exit_status_and_loses_nothing(invoke, scenario)
     assert (
         "2 of 3 points are in the checkpoint" in invoke("run", path, "--checkpoint", "kept").stderr
     )
+
+
+def test_worker_processes_give_the_same_file_and_no_noise(scenario, tmp_path):
+    path = scenario(append="[sweep]\nk = [800, 900, 1000]")
+    options = ["--workers", "2", "--quiet", "--output", tmp_path / "r.nc"]
+    done = subprocess.run([*COMMAND, "run", path, *options], capture_output=True, text=True)
+    assert (done.returncode, done.stdout, done.stderr) == (0, "", "")
+    xr.testing.assert_identical(rel.open_result(tmp_path / "r.nc"), rel.run(path))
