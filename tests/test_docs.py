@@ -41,5 +41,5 @@ def test_every_scenario_key_is_in_the_manual():
     keys = {*ANALYSIS_KEYS, *Range.model_fields, *KINDS, *FAMILIES}
     for maker in *KINDS.values(), *FAMILIES.values():
         keys.update(inspect.signature(maker).parameters)
-    manual = PAGES["scenarios.md"] + PAGES["models.md"]
+    manual = "".join(PAGES.values())
     assert [key for key in keys if f"`{key}`" not in manual] == []

@@ -12,6 +12,7 @@ import xarray as xr
 import reliability as rel
 from reliability.methods import tasks
 from reliability.models.base import Problem
+from reliability.probability.streams import BLOCK_SIZE
 
 SWEEP = "[sweep]\nk = [800, 900, 1000, 1100]\n"
 
@@ -178,10 +179,14 @@ def test_a_file_and_a_folder_in_use_are_refused(scenario, tmp_path):
 
 
 def test_format_1_is_still_taken_up(root, tmp_path, work):
-    """It holds one finished point, and a part of the next."""
+    """It holds one finished point, and three blocks of the next."""
     folder = shutil.copytree(root / "tests/fixtures/format-1/sweep", tmp_path / "sweep")
     result = rel.run(folder / "scenario.toml", checkpoint=folder / "checkpoint")
-    assert 0 < sum(work) < 100_000
+    resumed = work.count(BLOCK_SIZE)
+    work.clear()
+    rel.run(folder / "scenario.toml", checkpoint=tmp_path / "fresh")
+    assert work.count(BLOCK_SIZE) == resumed + 3
+    assert not any(tmp_path.glob("sweep/checkpoint/part-*"))
     for name in "result.nc", "result.json":
         stored = rel.open_result(folder / name)
         xr.testing.assert_allclose(
