@@ -34,6 +34,12 @@ def compact(number: float, digits: int = 5) -> str:
     return re.sub(r"e\+?(-?)0*", r"e\1", f"{number:.{digits}g}")
 
 
+def percentage(share: float) -> str:
+    """A share to two digits, or to as many as tell it from 100 %."""
+    digits = next((n for n in range(2, 7) if float(f"{share:.{n}g}") < 1), 3)
+    return f"{compact(100 * share, digits)} %"
+
+
 def at_lives(lives: Sequence[float] | None, chosen: Sequence[bool], unit: str) -> str:
     """The phrase " at 100 to 300 and 900 s" for the chosen lives; empty when there are no lives."""
     if lives is None:

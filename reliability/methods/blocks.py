@@ -1,15 +1,18 @@
 """Drawing and evaluating whole blocks of samples: the one route to a sampled life."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from reliability.arrays import FloatArray, Values
-from reliability.errors import AnalysisError
+from reliability.errors import AnalysisError, ModelRaisedError
 from reliability.models.base import Problem, with_design_life
 from reliability.probability.streams import BLOCK_SIZE, NormalStreams
-from reliability.text import compact
+from reliability.text import compact, percentage
+
+_RISE_SAMPLES = 128
 
 
 @dataclass(frozen=True)
@@ -63,7 +66,7 @@ def undefined_error(
     problem: Problem, count: int, among: int, example: str, probability: float | None = None
 ) -> AnalysisError:
     """The error that stops a run with NaN outputs. Weighted runs give their probability."""
-    share = f"{100 * count / among:.2g} %"
+    share = percentage(count / among)
     if probability is not None:
         share = f"with a probability of about {compact(probability, 2)}"
     return AnalysisError(
@@ -80,13 +83,22 @@ def check_first_samples(problem: Problem, lives: FloatArray, trial: Block) -> No
     stop_if_undefined(problem, block, evaluate_block(problem, block))
 
 
-def margin_can_rise(problem: Problem, lives: FloatArray, trial: Block) -> bool:
-    """Whether any of a few samples has a larger margin at a longer life."""
-    margins = np.array(
-        [problem.evaluate(with_design_life(trial.values, life), trial.size) for life in lives]
-    )
-    earlier, later = margins[:-1], margins[1:]
-    return bool(((later > earlier) & ~np.isclose(later, earlier, rtol=1e-9, atol=0)).any())
+def life_of_a_rise(problem: Problem, lives: FloatArray) -> tuple[float | None, int]:
+    """A life after which the margin of any of a few samples rises; and the evaluations spent.
+
+    It looks at many lives up to the longest of these, since a rise can lie between them.
+    """
+    (trial,) = draw_blocks(problem, 0, 0, _RISE_SAMPLES)
+    longest = lives.max()
+    evenly = np.linspace(0, longest, 129)[1:]
+    tried = np.unique([*lives, *evenly, *np.geomspace(lives.min() / 1e4, longest, 64)])
+    margins = np.full((tried.size, trial.size), np.nan)
+    for row, life in zip(margins, tried, strict=True):
+        with suppress(ModelRaisedError):  # The function may know only the lives that were asked.
+            row[:] = problem.evaluate(with_design_life(trial.values, life), trial.size)
+    lowest = np.fmin.accumulate(margins)
+    rises = ((margins > lowest) & ~np.isclose(margins, lowest, rtol=1e-9, atol=0)).any(axis=1)
+    return float(tried[rises.argmax() - 1]) if rises.any() else None, margins.size
 
 
 def stop_if_undefined(problem: Problem, block: Block, output: FloatArray) -> None:

@@ -7,7 +7,7 @@ from scipy import special
 
 from reliability.errors import ModelRaisedError
 from reliability.methods.auto import auto
-from reliability.methods.blocks import check_first_samples, draw_blocks, margin_can_rise
+from reliability.methods.blocks import check_first_samples, draw_blocks, life_of_a_rise
 from reliability.methods.common import suits
 from reliability.methods.engine import Engine, Progress
 from reliability.methods.estimates import Estimate, without_interval
@@ -46,9 +46,8 @@ def estimate_curve(
     else:
         estimate = _approximate(problem, grid, method, engine.progress)
     if problem.reads_design_life:
-        trials += grid.lives.size
-        if margin_can_rise(problem, grid.lives, trial):
-            estimate = _without_periods(estimate)
+        rise, spent = life_of_a_rise(problem, grid.lives)
+        estimate = (_without_periods(estimate) if rise else estimate).having_spent(spent)
     return estimate.having_spent(trials * trial.size)
 
 

@@ -43,6 +43,8 @@ def local_cluster(workers: int) -> Iterator[Any]:
             worker_dashboard_address=None,
             scheduler_kwargs={"dashboard": False},
             memory_limit=0,
+            # Ctrl-C reaches every process of the terminal, and this one ends the others.
+            preload=["import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)\n"],
             local_directory=stack.enter_context(
                 tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
             ),
@@ -100,7 +102,12 @@ async def _greet(address: str) -> None:
 @contextmanager
 def _without_logs() -> Iterator[None]:
     """dask logs tracebacks for what it recovers from. What it cannot, we report ourselves."""
-    loggers = [logging.getLogger(name) for name in ("distributed", "tornado", "asyncio")]
+    noisy = "distributed", "tornado", "asyncio"
+    names = {
+        *noisy,
+        *(name for name in [*logging.root.manager.loggerDict] if name.startswith(noisy)),
+    }
+    loggers = [*map(logging.getLogger, names)]
     levels = [logger.level for logger in loggers]
     for logger in loggers:
         logger.setLevel(logging.CRITICAL + 1)

@@ -29,7 +29,7 @@ from reliability.probability.variables import Variables
 
 # In standard deviations. A shorter step is tried where beta is not straight over a longer one.
 _STEPS = 0.05, 0.005, 0.0005
-_STRAIGHT = 0.15
+_STRAIGHT = 0.1
 _NEGLIGIBLE_SLOPE = 1e-3
 _NEGLIGIBLE_SHARE = 1e-3
 
@@ -219,4 +219,9 @@ def _slope(nudge: _Nudge, at: FloatArray, nudged: FloatArray) -> tuple[FloatArra
     rarer = at.mean(axis=0).min(axis=0)
     is_defined = nudged[:, 2, 0].mean(axis=0) <= _NEGLIGIBLE_SHARE * rarer
     is_sound = is_straight & is_defined
+    # The error of a central difference, if the curve goes on bending as a power does.
+    half_change = np.abs(lowest + highest) / 2
+    with np.errstate(invalid="ignore", divide="ignore"):
+        bias = np.fmin(2 * half_change**2 / np.abs(slope[0]), half_change)
+    slope += np.outer([0, -1, 1], bias)
     return np.where(is_sound, slope, np.nan), ~is_sound & (rarer > 0)

@@ -29,12 +29,15 @@ def frame(axes: Axes, values: FloatArray, *, as_index: bool) -> None:
 def draw_target(axes: Axes, result: xr.Dataset, *, as_index: bool) -> FloatArray:
     """Mark the target, and a single run's allowable life. Returns the heights to keep in view."""
     heights = np.empty(0)
-    if "target_beta" in result:
-        betas = np.unique(result.target_beta)
+    is_annual = as_index and "target_beta_annual" in result and result.target_beta_annual.ndim == 0
+    if "target_beta" in result or is_annual:
+        betas = np.unique(result.target_beta_annual if is_annual else result.target_beta)
         heights = betas[np.isfinite(betas)][:6]
         heights = heights if as_index else special.ndtr(-heights)
         for height in heights:
-            axes.axhline(height, color=_MARK, lw=1, ls=(0, (6, 3)), label="target")
+            axes.axhline(
+                height, color=_MARK, lw=1, ls=(0, (6, 3)), label="annual " * is_annual + "target"
+            )
     life = result.get("allowable_life")
     if life is not None and life.size == 1 and 0 < life.item() < np.inf:
         by = " by the annual target" * ("target_beta_annual" in result)

@@ -22,6 +22,7 @@ from reliability.text import printable
 PLOT_FORMATS = (".png", ".svg", ".pdf")
 
 _SIMULATION = "#14325c"
+_ANNUAL = "#56a0d3"
 # Each check has its own line and marker as well as colour, so the plot reads in greyscale.
 _CHECK_STYLES = (("#d55e00", "--", "s"), ("#009e73", ":", "D"), ("#b0478c", "-.", "x"))
 
@@ -95,6 +96,11 @@ def _draw(axes: Axes, rows: xr.Dataset, *, as_index: bool) -> None:
             axes.plot(
                 lives, check, ls=line, marker=marker, color=colour, mfc="none", lw=1.2, label=label
             )
+
+    if as_index and "target_beta_annual" in rows:
+        annual = rows.beta_annual.where(np.isfinite(rows.beta_annual)).to_numpy()
+        axes.plot(lives, annual, "^-", color=_ANNUAL, ms=4, lw=1.2, label="annual")
+        shown.append(annual)
 
     # The simulation sets the range: a check that is far off leaves the frame.
     frame(

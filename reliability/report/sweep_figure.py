@@ -48,11 +48,12 @@ def _draw_lines(axes: Axes, result: xr.Dataset, name: str, along: str) -> np.nda
     x = np.array(range(result.sizes[along]) if is_text else result[along], float)
     others = [str(dim) for dim in result[name].dims if dim != along]
     shape = [result.sizes[dim] for dim in others]
-    count = int(np.prod(shape))
-    chosen = np.unique(np.linspace(0, count - 1, min(count, _MOST_LINES)).round().astype(int))
+    lines = np.flatnonzero(result[name].notnull().any(along).to_numpy())
+    count = lines.size
+    chosen = lines[np.linspace(0, count - 1, min(count, _MOST_LINES)).round().astype(int)]
     colours = colormaps["viridis"](np.linspace(0, 0.85, chosen.size))
     styles = zip(chosen, colours, _MARKERS, itertools.cycle(_DASHES), strict=False)
-    drawn = []
+    drawn = [np.empty(0)]
     for index, colour, marker, dashes in styles:
         line = result.isel(dict(zip(others, np.unravel_index(index, shape), strict=True)))
         value, lower, upper = with_ends(line, name)
@@ -68,7 +69,7 @@ def _draw_lines(axes: Axes, result: xr.Dataset, name: str, along: str) -> np.nda
         else:
             axes.fill_between(x, lower, upper, color=colour, alpha=0.2, lw=0)
         drawn += [value, lower, upper]
-    if others:
+    if others and count:
         title = ", ".join(map(printable, others)) + f" ({chosen.size} of {count:,})" * (
             chosen.size < count
         )

@@ -23,7 +23,7 @@ def sweep_tables(result: xr.Dataset) -> list[Table | str]:
         point = result.isel(dict(zip(dims, np.unravel_index(index, shape), strict=True)))
         cells = (_of_design(point) if target_of(result) is not None else {}) or _of_curve(point)
         if point.point_error.item():
-            cells = dict.fromkeys(cells, "") | {next(iter(cells)): "failed"}
+            cells = dict.fromkeys(cells, "") | {next(iter(cells)): "error"}
         rows.append({printable(dim): value_label(point[dim].item()) for dim in dims} | cells)
     table = new_table(*rows[0], labels=len(dims))
     for row in rows:

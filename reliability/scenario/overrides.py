@@ -13,7 +13,7 @@ from reliability.scenario.toml import parse_toml
 from reliability.studies.case import ANALYSIS_KEYS
 from reliability.studies.changes import RIVALS, unknown_variable
 from reliability.text import printable, quoted
-from reliability.validation import folded
+from reliability.validation import choice, folded
 
 _SECTIONS = ("variables", "model", "analysis")
 _COLLECTIONS = list, tuple, range, Mapping, np.ndarray
@@ -92,6 +92,8 @@ def _assign(document: dict[str, Any], path: list[str], value: Any) -> None:
     if not is_section and (path[0] in names or path[0].lower() not in ("title", "correlations")):
         path = ["variables", *path]
     table = document
+    if path[0].lower() == "analysis" and len(path) == 2:
+        choice(path[1], ANALYSIS_KEYS, "key")
     if path[0].lower() == "variables":
         # Variables differ by case, and a misspelt one must not become a new one.
         if path[1] not in names:

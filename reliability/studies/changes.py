@@ -6,12 +6,13 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from reliability.errors import InputError, located
+from reliability.methods.settings import APPROXIMATIONS, SAMPLING_KEYS
 from reliability.models.base import Model
 from reliability.probability.distribution import Distribution
 from reliability.probability.families import FAMILIES
 from reliability.probability.variables import Variables
 from reliability.text import quoted
-from reliability.validation import choice, suggestion
+from reliability.validation import choice, folded, suggestion
 
 Address = tuple[str, ...]
 """A section, and the keys within it in their own spelling."""
@@ -127,6 +128,8 @@ def changed(
     if settings:
         with located("model"):
             model = model.with_settings(settings)
+    if folded(str(options.get("method"))) in APPROXIMATIONS:
+        analysis = {key: value for key, value in analysis.items() if key not in SAMPLING_KEYS}
     return model, variables, _updated(analysis, options)
 
 

@@ -5,11 +5,12 @@ from scipy import special
 
 from reliability.arrays import FloatArray
 from reliability.errors import AnalysisError
+from reliability.methods.blocks import life_of_a_rise
 from reliability.methods.engine import Engine
 from reliability.methods.estimates import Estimate
 from reliability.methods.settings import Budget
 from reliability.models.base import Problem
-from reliability.studies.allowable import allowable_life
+from reliability.studies.allowable import LONGEST, allowable_life
 from reliability.studies.case import Case
 from reliability.studies.factors import design_factors
 from reliability.studies.gauge import Gauge
@@ -30,8 +31,11 @@ def design_check(
     """The check's fields and warnings, given the estimate at the design lives."""
     gauge, problem = Gauge(design, case.settings.method, engine), case.problem
     check = _Check(case, budget, gauge)
+    _refuse_a_rise(problem, gauge.required_lives()[-1:] if design.required_life else case.points)
     lives, reading = check.first_reading(curve)
     allowable = check.allowable(lives, reading) if problem.has_life else None
+    if allowable is not None and allowable[0] > 0:
+        _refuse_a_rise(problem, np.array([case.points.min(), min(allowable[0], LONGEST)]))
     if design.has_verdict:
         check.verdict(reading[:, np.isin(lives, gauge.required_lives())].min(axis=1), allowable)
     if design.solve_for:
@@ -39,6 +43,16 @@ def design_check(
     else:
         check.factors(problem, allowable)
     return check.finished()
+
+
+def _refuse_a_rise(problem: Problem, lives: FloatArray) -> None:
+    """A target is about failure up to a life, of which Pf at that life would then say nothing."""
+    if problem.reads_design_life and (life := life_of_a_rise(problem, lives)[0]):
+        raise AnalysisError(
+            f"the margin rises after a design_life of {compact(life, 3)}, so a member that is safe "
+            "at one life may have failed before it, and no design check is possible. Write the "
+            "lowest margin so far, or the life itself, or check each period by itself."
+        )
 
 
 class _Check:
@@ -57,14 +71,14 @@ class _Check:
         """Lives that include the required ones, with their reading: the curve's if it will do."""
         case, gauge, design = self._case, self._gauge, self._design
         if not case.problem.has_life:
-            lives, reading = np.ones(1), gauge.reading_of(curve)[:, :1]
+            lives, reading = np.ones(1), gauge.reading_of(curve, case.points)[:, :1]
         elif design.is_annual:
             lives = gauge.required_lives()
             if not design.required_life:
                 lives = np.arange(1.0, min(case.points.max(), MOST_YEARS) + 1)
             return lives, gauge.read(case.problem, lives, self._budget)
         else:
-            lives, reading = case.points, gauge.reading_of(curve)
+            lives, reading = case.points, gauge.reading_of(curve, case.points)
         if curve.doubt:
             gauge.doubts.add(curve.doubt)
         if design.required_life and design.required_life not in lives:
@@ -122,6 +136,12 @@ class _Check:
         ends, side, problem, life = _UNKNOWN, np.nan, self._case.problem, np.nan
         try:
             found = solve(self._case, self._budget, self._gauge)
+            _refuse_a_rise(found.problem, self._gauge.required_lives()[-1:])
+            if found.missed_again is not None:
+                self._record.warnings.append(
+                    f'The target is missed again on the safe side of the solution, at "{key}" = '
+                    f"{compact(found.missed_again, 3)}. It is met only within a band."
+                )
             ends, side, problem = found.ends, found.side, found.problem
             life = design.required_life or 1.0
         except AnalysisError as error:

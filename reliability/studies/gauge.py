@@ -58,15 +58,16 @@ class Gauge:
         self.last_samples = estimate.samples
         if estimate.doubt and not rough:
             self.doubts.add(estimate.doubt)
-        return self.reading_of(estimate)
+        return self.reading_of(estimate, lives)
 
-    def reading_of(self, estimate: Estimate) -> FloatArray:
-        """The reading that an estimate holds."""
+    def reading_of(self, estimate: Estimate, lives: FloatArray) -> FloatArray:
+        """The reading that an estimate at these lives holds."""
         reading = whole = indices(estimate.pf)
         if self.design.is_annual:
             reading = indices(estimate.in_periods[whole.shape[1] :])
             # A year's failures are among all so far, which bounds a year in which none was seen.
             reading[1] = np.maximum(reading[1], whole[1])
+            reading[2] = _for_any_year(reading, lives, self.design.beta)
             # A year that no member lives to see is not a safe one.
             reading = np.where(whole[0] == -np.inf, whole, reading)
         return reading if self.has_interval else np.array([reading[0]] * 3)
@@ -82,3 +83,16 @@ class Gauge:
         """The lowest reading up to the required life."""
         reading = self.read(problem, self.required_lives(), budget, rough=rough, scope=scope)
         return reading.min(axis=1)
+
+
+def _for_any_year(reading: FloatArray, lives: FloatArray, target: float) -> FloatArray:
+    """Upper ends that hold for all the years at once that could be the worst or miss the target.
+
+    Among many years that are much alike, one would otherwise seem worse than it is by chance.
+    """
+    value, lower, upper = reading
+    could_be = (lower <= upper.min()) | ((lower <= target) & (target <= upper))
+    years = max(np.unique(np.ceil(lives[could_be])).size, 1)
+    with np.errstate(invalid="ignore"):
+        widened = value + (upper - value) * (special.ndtri(0.025 / years) / special.ndtri(0.025))
+    return np.where(np.isfinite(value), widened, upper)

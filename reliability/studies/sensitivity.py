@@ -3,10 +3,12 @@
 import numpy as np
 
 from reliability.arrays import BoolArray, FloatArray
+from reliability.methods.blocks import draw_blocks
 from reliability.methods.engine import Engine
 from reliability.methods.estimates import Estimate, indices
 from reliability.methods.influence import Influence, influence
 from reliability.methods.variance import Shares, variance_shares
+from reliability.probability.streams import BLOCK_SIZE
 from reliability.studies.case import Case
 from reliability.studies.record import (
     BY_BOTH,
@@ -18,7 +20,7 @@ from reliability.studies.record import (
     with_ends,
 )
 from reliability.studies.requests import Sensitivity
-from reliability.text import at_lives, compact, listed
+from reliability.text import at_lives, compact, listed, percentage
 
 # Lives this far beyond the design lives are as good as infinite, or as zero.
 _BEYOND = 100.0
@@ -30,12 +32,13 @@ _SAME_BETA = 0.05
 def sensitivities(case: Case, asked: Sensitivity, curve: Estimate, engine: Engine) -> Record:
     """The fields and warnings, given the estimate at the design lives."""
     problem, lives, seed = case.problem, case.points, case.budget.seed
-    longest = asked.cap or _BEYOND * lives.max()
+    shortest, longest = _usual_span(case)
+    longest = asked.cap or longest
     shares = variance_shares(
         problem,
         (case.design and case.design.required_life) or lives.max(),
         limits=(0.0, asked.cap or np.inf),
-        fallback=(min(lives.min(), longest) / _BEYOND, longest),
+        fallback=(min(shortest, longest / _BEYOND), longest),
         samples=asked.samples,
         seed=seed,
         engine=engine,
@@ -47,6 +50,18 @@ def sensitivities(case: Case, asked: Sensitivity, curve: Estimate, engine: Engin
         (), shares.evaluations + at_failure.evaluations, "model evaluations spent on sensitivities"
     )
     return record
+
+
+def _usual_span(case: Case) -> tuple[float, float]:
+    """Far beyond the design lives, and at round numbers beyond nearly all the finite lives."""
+    shortest, longest = case.points.min() / _BEYOND, case.points.max() * _BEYOND
+    if case.problem.output == "life":
+        (block,) = draw_blocks(case.problem, 0, 0, BLOCK_SIZE)
+        lives = case.problem.evaluate(block.values, block.size)
+        if (finite := lives[(lives > 0) & (lives < 1e300)]).size:
+            low, high = np.log10(np.quantile(finite, [0.001, 0.999]))
+            return min(shortest, 10 ** np.floor(low)), max(longest, 10 ** np.ceil(high))
+    return shortest, longest
 
 
 def _of_variance(case: Case, shares: Shares) -> Record:
@@ -87,12 +102,12 @@ def _about_variance(case: Case, shares: Shares) -> list[str]:
     intro = "of the lives are {}, and have no logarithm. For the Sobol and Shapley indices, every"
     if shares.limits[1] < np.inf and not (case.sensitivity and case.sensitivity.cap):
         warnings.append(
-            f"{compact(100 * shares.share_infinite, 2)} % {intro.format('infinite')} life beyond "
+            f"{percentage(shares.share_infinite)} {intro.format('infinite')} life beyond "
             f"{cap} counts as {cap}. Set sensitivity_cap to choose another."
         )
     if shares.limits[0] > 0:
         warnings.append(
-            f"{compact(100 * shares.share_not_positive, 2)} % {intro.format('zero or less')} life "
+            f"{percentage(shares.share_not_positive)} {intro.format('zero or less')} life "
             f"below {floor} counts as {floor}."
         )
     if np.isnan(shares.first).all():

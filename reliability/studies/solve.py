@@ -5,6 +5,7 @@ interval smooth in the value, and each of the three is solved for.
 """
 
 import heapq
+import itertools
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -16,8 +17,9 @@ from reliability.arrays import FloatArray
 from reliability.errors import AnalysisError, InputError
 from reliability.methods.choose import with_own_samples
 from reliability.methods.grid import LifeGrid
+from reliability.methods.limit_state import inputs_at
 from reliability.methods.settings import Budget
-from reliability.models.base import Problem
+from reliability.models.base import Problem, with_design_life
 from reliability.studies.case import Case
 from reliability.studies.gauge import Gauge
 from reliability.text import compact
@@ -27,6 +29,7 @@ _NEAR = 0.05
 # Beta is infinite where no sample fails, and a root finder needs a number.
 _FAR = 20.0
 _HALVINGS = 8
+_LOOKS, _MOST_TURNS = 48, 4
 _PRECISION = 1e-7
 
 Excess = Callable[[float], float]
@@ -40,6 +43,8 @@ class Solution:
     ends: FloatArray
     side: float
     problem: Problem
+    # A value on the safe side at which the target is missed all the same, if one was seen.
+    missed_again: float | None
 
 
 class _Arrived(Exception):
@@ -50,6 +55,7 @@ def solve(case: Case, budget: Budget, gauge: Gauge) -> Solution:
     """The crossing nearest the value given. It raises AnalysisError if there is none."""
     trials = _Trials(case, gauge)
     near, side, step = _locate(trials, budget)
+    missed_again = _miss_beyond(trials, budget, near, side)
     if gauge.has_interval:
         budget = trials.held_at(near, budget)
     _, lower, upper = trials.reading(near, budget)
@@ -70,7 +76,7 @@ def solve(case: Case, budget: Budget, gauge: Gauge) -> Solution:
             'Allow more samples, or use method = "auto".'
         )
     ends = value, min(value, safe_end, other_end), max(value, safe_end, other_end)
-    return Solution(np.array(ends), side, trials.problem(value))
+    return Solution(np.array(ends), side, trials.problem(value), missed_again)
 
 
 class _Trials:
@@ -100,6 +106,34 @@ class _Trials:
             self._known[key] = (found - self.design.beta).clip(-_FAR, _FAR)
         return self._known[key]
 
+    def with_turns(self, start: float, values: list[float]) -> Iterator[float]:
+        """The values, and before each any on the way at which the model turns round.
+
+        A long step could pass over a resonance. A few fixed samples show one at little cost.
+        """
+        for first, last in itertools.pairwise([start, *values]):
+            between = (np.geomspace if first * last > 0 else np.linspace)(first, last, _LOOKS)
+            levels = np.array([*map(self._level, between)] if first != last else [])
+            with np.errstate(invalid="ignore"):
+                moves = np.diff(levels)
+                moving = np.flatnonzero(np.abs(moves) > 1e-9 * np.abs(levels[1:]))
+            turns = moving[1:][np.diff(np.sign(moves[moving])) != 0]
+            yield from between[turns[:_MOST_TURNS]].tolist()
+            yield last
+
+    def _level(self, value: float) -> float:
+        """A typical output of the weakest of a few members."""
+        try:
+            problem = self.problem(value)
+            normals = np.random.default_rng(0).standard_normal((len(problem.variables.random), 128))
+            values = with_design_life(
+                inputs_at(problem, 1.5 * normals), self.design.required_life or 1
+            )
+            weakest = np.sort(problem.evaluate(values, 128))[:16]
+        except (InputError, AnalysisError):
+            return np.nan
+        return float(np.arcsinh(weakest.clip(-1e300, 1e300)).mean())
+
     def held_at(self, value: float, budget: Budget) -> Budget:
         """A budget that draws the very samples that this value needs."""
         gauge, problem = self._gauge, self.problem(value)
@@ -118,7 +152,7 @@ def _locate(trials: _Trials, budget: Budget) -> tuple[float, float, float]:
         tried[value] = float(trials.reading(value, budget, rough=True)[0])
         return tried[value]
 
-    bracket = _bracket(excess, min(max(trials.given, low), high), low, high)
+    bracket = _bracket(excess, trials, min(max(trials.given, low), high))
     if bracket is None:
         raise AnalysisError(_no_crossing(tried, trials.design.beta, trials.refusal))
     near = _root(excess, *bracket, tolerance=_NEAR)
@@ -130,17 +164,32 @@ def _locate(trials: _Trials, budget: Budget) -> tuple[float, float, float]:
     return near, side, max(step, _PRECISION * abs(near))
 
 
-def _bracket(excess: Excess, start: float, low: float, high: float) -> tuple[float, float] | None:
-    """Walk away from zero and toward it, always on the side that is nearer the target."""
-    if np.isnan(excess(start)):
-        return None
-    moves = [(start or 1.0) * (factor - 1) for factor in _FACTORS]
+def _miss_beyond(trials: _Trials, budget: Budget, near: float, side: float) -> float | None:
+    """Look along the safe side, as far as a factor of a hundred, wherever the model turns."""
+    outward, inward = _ladders(trials, near)
+    ladder = (outward if side * (near or 1) > 0 else inward)[: _FACTORS.index(100) + 1]
+    turns = (value for value in trials.with_turns(near, ladder) if value not in ladder)
+    return next((x for x in turns if trials.reading(x, budget, rough=True)[2] < 0), None)
+
+
+def _ladders(trials: _Trials, start: float) -> tuple[list[float], list[float]]:
+    """Ever longer steps away from zero, and toward it and beyond."""
+    sizes = {abs(start) or 1.0, 1.0 if abs(start) < 1e-3 else abs(start)}
+    moves = np.copysign(sorted(size * (f - 1) for size in sizes for f in _FACTORS), start).tolist()
     outward = [start + move for move in moves]
     inward = [start / factor for factor in _FACTORS] + [0.0] + [-move for move in moves]
+    limits = trials.design.solve_between or (-np.inf, np.inf)
+    return np.clip(outward, *limits).tolist(), np.clip(inward, *limits).tolist()
+
+
+def _bracket(excess: Excess, trials: _Trials, start: float) -> tuple[float, float] | None:
+    """Walk both ways, always on the side that is nearer the target."""
+    if np.isnan(excess(start)):
+        return None
     # Each entry is how far off the walk is, its steps so far, its side, its place and its way on.
     walks = [
-        (-1, 0, side, start, _steps(excess, start, iter(np.clip(values, low, high).tolist())))
-        for side, values in enumerate([outward, inward])
+        (-1, 0, side, start, _steps(excess, start, trials.with_turns(start, values)))
+        for side, values in enumerate(_ladders(trials, start))
     ]
     while walks:
         _, steps, side, last, walk = heapq.heappop(walks)

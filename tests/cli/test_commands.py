@@ -114,7 +114,7 @@ def test_a_failed_point_sets_the_exit_status_and_loses_nothing(invoke, scenario)
     path = scenario(append='[sweep]\n"s.std" = [0.4, -1, 0.2]')
     done = invoke("run", path, "--output", "r.nc", "--plot", "p.svg", "--checkpoint", "kept")
     assert done.exit_code == 1
-    assert "failed" in done.stdout
+    assert "error" in done.stdout
     assert "At s.std = -1: variables.s.std: must be above zero" in done.stderr
     assert rel.open_result("r.nc").pf.notnull().all("design_life").values.tolist() == [1, 0, 1]
     assert (

@@ -184,7 +184,7 @@ def test_format_1_is_still_taken_up(root, tmp_path, work):
     result = rel.run(folder / "scenario.toml", checkpoint=folder / "checkpoint")
     resumed = work.count(BLOCK_SIZE)
     work.clear()
-    rel.run(folder / "scenario.toml", checkpoint=tmp_path / "fresh")
+    rel.run(folder / "scenario.toml", overrides={"analysis.method": "monte-carlo"})
     assert work.count(BLOCK_SIZE) == resumed + 3
     assert not any(tmp_path.glob("sweep/checkpoint/part-*"))
     for name in "result.nc", "result.json":

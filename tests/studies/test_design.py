@@ -202,6 +202,46 @@ def test_no_solution_is_nan_with_the_reason(settings):
 
 
 @pytest.mark.parametrize(
+    "load",
+    [
+        "0.3 * where(design_life > 25, design_life - 25, design_life)",
+        "8 * exp(-(design_life - 5)**2)",
+    ],
+)
+def test_a_margin_that_rises_again_gets_no_verdict(load):
+    margin, variables = rel.Margin(f"r - {load}"), {"r": rel.Normal(mean=10, std=1)}
+    with pytest.raises(rel.AnalysisError, match="the margin rises after a design_life of"):
+        check(40, margin, variables, target_beta=3, samples=10**5)
+
+
+@pytest.mark.parametrize(("start", "is_banded"), [(0.7, False), (2, True)])
+def test_a_solve_does_not_step_over_a_resonance(start, is_banded):
+    def margin(u, r):
+        return 20 + u - r**2 / np.hypot(1 - r**2, 0.04 * r) - r
+
+    variables = {"u": rel.Normal(mean=0, std=1), "r": start}
+    result = check(None, rel.Margin(margin), variables, method="form", target_beta=3, solve_for="r")
+    crossings = [
+        optimize.brentq(lambda r: margin(-3, r), *span) for span in ((0, 1), (1, 2), (2, 30))
+    ]
+    assert np.isclose(result.solution.item(), crossings[1:] if is_banded else crossings[0]).any()
+    if result.solution > 2:
+        assert "missed again on the safe side" in result.attrs["warnings"]
+
+
+def test_the_worst_of_many_equal_years_is_not_taken_for_a_worse_one():
+    exact = NORMAL.isf(-np.expm1(-1e-4))
+    settings = {
+        "life_unit": "years",
+        "target_beta_annual": 4.5,
+        "method": "monte-carlo",
+        "samples": 10**6,
+    }
+    runs = [check(50, "t", {"t": rel.Exponential(mean=1e4)}, seed=s, **settings) for s in range(6)]
+    assert sum(bool(r.beta_achieved_lower < exact < r.beta_achieved_upper) for r in runs) >= 5
+
+
+@pytest.mark.parametrize(
     ("settings", "message"),
     [
         ({"required_life": 5}, "required_life: would be ignored, as there is no target"),

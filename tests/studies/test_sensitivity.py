@@ -18,9 +18,7 @@ def assert_covers(result, name, exact, *, within):
     """Within twice the interval, which is narrower than `within`."""
     width = (result[f"{name}_upper"] - result[f"{name}_lower"]).values
     np.testing.assert_array_less(width, within)
-    # The slopes are central differences, whose own error is up to 0.3 %.
-    slack = 3e-3 * np.abs(exact) if name.startswith("dbeta") else 0
-    np.testing.assert_array_less(np.abs(result[name].values - exact), width + slack + 1e-9)
+    np.testing.assert_array_less(np.abs(result[name].values - exact), width + 1e-9)
 
 
 @pytest.mark.parametrize("as_life", [False, True])
@@ -110,7 +108,7 @@ def test_slopes_for_bounded_shifted_and_scipy_distributions(law, limit):
     mean, std = (law.mean(), law.std()) if callable(law.mean) else (law.mean, law.std)
     for name, moved in ("dbeta_dmean", (mean + 1e-8, std)), ("dbeta_dstd", (mean, std + 1e-8)):
         exact = (beta(*moved) - beta(mean, std)) / 1e-8
-        assert result[name].item() == pytest.approx(exact, rel=0.06)
+        assert_covers(result, name, exact, within=0.15 * max(abs(exact), 1 / std))
 
 
 def test_an_exponential_has_no_spread_of_its_own():
@@ -130,6 +128,12 @@ def test_infinite_lives_are_capped_and_it_is_said(cap, unit_normal):
     assert_covers(
         result, "sobol_first", np.array([between, 1 / 4]) / (between + 1 / 2), within=0.01
     )
+
+
+def test_the_cap_leaves_the_finite_lives_alone():
+    variables = {"r": rel.LogNormal(mean=100, cov=0.2), "s": rel.LogNormal(mean=32, cov=0.2)}
+    result = study("where(s > 15, 2e6 * (r / s)**5, inf)", variables, 2e6)
+    np.testing.assert_allclose(result.sobol_total, 0.5, atol=0.002)
 
 
 def test_an_undefined_life_is_an_error_and_no_failures_give_no_importance():

@@ -38,6 +38,11 @@ def test_a_point_is_the_single_run_with_that_value(root):
         assert point.point_warnings.item() == single.attrs["warnings"]
 
 
+def test_the_method_can_be_swept_whatever_the_sampling_keys(scenario):
+    result = rel.run(scenario(), overrides={"sweep.analysis.method": ["monte-carlo", "form"]})
+    assert result.point_method.values.tolist() == ["monte-carlo", "form"]
+
+
 def test_setting_a_swept_key_ends_its_sweep(scenario):
     path = scenario(append='[sweep]\nk = [1, 2]\n"s.std" = [0.4, 0.1]')
     assert rel.run(path, overrides={"k": 900}).pf.dims == ("s.std", "design_life")
