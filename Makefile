@@ -21,6 +21,7 @@ bench: $(VENV)/has-bench
 	$(BIN)/python benchmarks/whole_curve.py
 	$(BIN)/python benchmarks/crude_sampling.py
 	$(BIN)/python benchmarks/sweep.py
+	$(BIN)/python benchmarks/counting.py
 
 clean:
 	rm -rf $(VENV) results

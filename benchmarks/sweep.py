@@ -15,6 +15,7 @@ from pathlib import Path
 
 import psutil
 import xarray as xr
+from targets import report
 
 from reliability.methods import remote
 from reliability.methods.cluster import local_cluster
@@ -83,18 +84,13 @@ def main() -> int:
         )
     own = result.point_warnings.str.contains("common samples").sum().item()
     print(f"Points that needed samples of their own: {own}")
-    print(f"Client and scheduler: {1000 * cost_per_task(8000):.2f} ms a task\n")
+    print(f"Client and scheduler: {1000 * cost_per_task(8000):.2f} ms a task")
     checks = {
         "time for 1,000 points over 100": (times[100, None] / times[10, None], "at most", 11),
         "peak memory in MB, workers included": (max(memory.values()), "at most", 1000),
         "speed of two workers over one": (times[100, 1] / times[100, 2], "at least", 1.7),
     }
-    missed = False
-    for name, (found, way, target) in checks.items():
-        is_met = found <= target if way == "at most" else found >= target
-        missed |= not is_met
-        print(f"{name}: {found:.3g}; target {way} {target}: {'met' if is_met else 'MISSED'}")
-    return int(missed)
+    return report(checks)
 
 
 if __name__ == "__main__":

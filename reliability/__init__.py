@@ -10,6 +10,7 @@ from reliability.version import __version__
 
 if TYPE_CHECKING:
     from reliability.api import failure_probability, run, sample
+    from reliability.data import damage_history, fit_sn, half_cycles, rainflow, read_histogram
     from reliability.fatigue.calibration import (
         LifeRegression,
         calibrate_amplitude_factor,
@@ -19,6 +20,14 @@ if TYPE_CHECKING:
     from reliability.models.combined_stress import CombinedStress
     from reliability.models.equivalent_amplitude import EquivalentAmplitude
     from reliability.models.formula import Margin
+    from reliability.models.loadings import (
+        ConstantLoading,
+        HistogramLoading,
+        HistoryLoading,
+        WeibullLoading,
+    )
+    from reliability.models.sn import SN
+    from reliability.models.sn_curves import CodeCurve, FittedCurve, SNCurve
     from reliability.probability.families import (
         Beta,
         Exponential,
@@ -34,13 +43,19 @@ if TYPE_CHECKING:
     from reliability.scenario.load import load_scenario
 
 __all__ = [
+    "SN",
     "AnalysisError",
     "Beta",
+    "CodeCurve",
     "CombinedStress",
+    "ConstantLoading",
     "EquivalentAmplitude",
     "Exponential",
+    "FittedCurve",
     "Gamma",
     "Gumbel",
+    "HistogramLoading",
+    "HistoryLoading",
     "InputError",
     "LifeRegression",
     "LogNormal",
@@ -48,16 +63,23 @@ __all__ = [
     "Normal",
     "ReliabilityError",
     "ReliabilityWarning",
+    "SNCurve",
     "Uniform",
     "Variables",
     "Weibull",
+    "WeibullLoading",
     "__version__",
     "calibrate_amplitude_factor",
     "calibrate_critical_damage",
+    "damage_history",
     "failure_probability",
+    "fit_sn",
+    "half_cycles",
     "load_scenario",
     "open_result",
     "plot_result",
+    "rainflow",
+    "read_histogram",
     "run",
     "sample",
     "save_result",
@@ -66,11 +88,15 @@ __all__ = [
 # Imported on first use, so that the command starts without numpy, xarray or matplotlib.
 _HOMES = {
     "api": "failure_probability run sample",
+    "data": "damage_history fit_sn half_cycles rainflow read_histogram",
     "fatigue.calibration": "LifeRegression calibrate_amplitude_factor calibrate_critical_damage",
     "io.results": "open_result save_result",
     "models.combined_stress": "CombinedStress",
     "models.equivalent_amplitude": "EquivalentAmplitude",
     "models.formula": "Margin",
+    "models.loadings": "ConstantLoading HistogramLoading HistoryLoading WeibullLoading",
+    "models.sn": "SN",
+    "models.sn_curves": "CodeCurve FittedCurve SNCurve",
     "probability.families": "Beta Exponential Gamma Gumbel LogNormal Normal Uniform Weibull",
     "probability.variables": "Variables",
     "report.figures": "plot_result",

@@ -10,6 +10,9 @@ FloatArray: TypeAlias = NDArray[np.float64]
 IntArray: TypeAlias = NDArray[np.int64]
 BoolArray: TypeAlias = NDArray[np.bool_]
 
+Number: TypeAlias = float | FloatArray
+"""One number for all members, or one for each."""
+
 Values: TypeAlias = Mapping[str, FloatArray]
 """Inputs by name: one entry per sample for a random variable, a numpy scalar for a constant."""
 

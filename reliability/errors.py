@@ -18,7 +18,9 @@ class InputError(ReliabilityError, ValueError):
         self.file = file
 
     def __str__(self) -> str:
-        return ": ".join(part for part in (self.file, self.key, self.cause) if part)
+        place = [part for part in (self.file, self.key) if part]
+        is_line = self.key.startswith(("line ", "row ", "index "))
+        return ": ".join([*([", ".join(place)] if is_line else place), self.cause])
 
 
 class AnalysisError(ReliabilityError):
@@ -43,6 +45,7 @@ def located(key: str = "", *, file: str = "") -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        error.key = ".".join(part for part in (key, error.key) if part)
+        if not error.file:  # Otherwise its key is a place within that file.
+            error.key = ".".join(part for part in (key, error.key) if part)
         error.file = error.file or file
         raise

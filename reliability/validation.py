@@ -70,6 +70,21 @@ def positive_array(values: ArrayLike, key: str) -> FloatArray:
     return np.array([positive(item, f"{key}, entry {i}") for i, item in enumerate(items, 1)])
 
 
+def finite_array(values: ArrayLike, key: str, *, signed: bool) -> FloatArray:
+    """A flat, non-empty array of finite numbers, which unless `signed` are zero or more."""
+    if np.ma.is_masked(values):
+        raise InputError("has masked entries. Remove them.", key)
+    items = np.atleast_1d(np.asarray(values, dtype=None if hasattr(values, "dtype") else object))
+    if items.ndim != 1 or items.size == 0:
+        raise InputError("expected one number or a flat list of numbers.", key)
+    if items.dtype.kind not in "fiu":
+        items = np.array([number(item, f"{key}, entry {i}") for i, item in enumerate(items, 1)])
+    for i in np.flatnonzero(~np.isfinite(items) | ((items < 0) & (not signed)))[:1]:
+        expected = "a finite number" if signed else "a number of zero or more"
+        raise InputError(f"expected {expected}, but got {items[i]:g}.", f"{key}, entry {i + 1}")
+    return items.astype(float)
+
+
 def folded(name: str) -> str:
     """A name without the case, hyphens, underscores and spaces that tell spellings apart."""
     return re.sub(r"[\s_-]", "", name).casefold()

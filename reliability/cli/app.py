@@ -6,7 +6,10 @@ from typing import Annotated
 
 import typer
 
+from reliability.cli.count import count
+from reliability.cli.curves import curves
 from reliability.cli.examples import examples
+from reliability.cli.fit import fit
 from reliability.cli.run import run
 from reliability.version import __version__
 
@@ -18,6 +21,9 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command()(run)
+app.command()(count)
+app.command()(fit)
+app.command()(curves)
 app.command()(examples)
 
 

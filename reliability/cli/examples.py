@@ -11,13 +11,14 @@ from reliability.io.atomic import write_whole
 from reliability.text import printable
 
 
-def _shipped() -> list[Path]:
-    """The scenarios inside an installed package, or beside it in a checkout."""
+def _shipped() -> dict[Path, Path]:
+    """The scenarios and their data by relative path, from the package or from beside it."""
     package = Path(__file__).parents[1]
     folder = (
         package / "examples" if (package / "examples").is_dir() else package.parent / "scenarios"
     )
-    return sorted(folder.glob("*.toml"))
+    files = sorted(folder.glob("*.toml")) + sorted(folder.glob("data/*.*"))
+    return {path.relative_to(folder): path for path in files}
 
 
 def examples(
@@ -28,9 +29,9 @@ def examples(
     """Copy the example scenarios into a folder. Your own edits are kept."""
     with clean_exit():
         try:
-            folder.mkdir(parents=True, exist_ok=True)
-            for source in _shipped():
-                target, content = folder / source.name, source.read_bytes()
+            for name, source in _shipped().items():
+                target, content = folder / name, source.read_bytes()
+                target.parent.mkdir(parents=True, exist_ok=True)
                 if not target.exists():
                     write_whole(target, content)
                 is_edited = target.read_bytes() != content

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from reliability.cli.exits import CHECK_FAILED, FAILED, UNDECIDED, clean_exit, notes_shown, tell
+from reliability.cli.options import check_outputs
 from reliability.errors import InputError, ReliabilityWarning
 
 if TYPE_CHECKING:
@@ -62,24 +63,20 @@ def run(
     """Find the failure probability at each design life of a scenario."""
     with clean_exit(), notes_shown(not quiet):
         from reliability import api
-        from reliability.io.atomic import check_target
         from reliability.io.results import FORMATS, save_result
+        from reliability.report.saving import PLOT_FORMATS
         from reliability.report.table import print_result
         from reliability.scenario.load import load_scenario
         from reliability.scenario.overrides import parse_assignment
 
         outputs, plots = output or [], plot or []
-        for path in outputs:
-            check_target(path, FORMATS)
-            if path.resolve() == scenario.resolve():
-                raise InputError("is the scenario itself. Choose another name.", file=str(path))
-        for path in plots:
-            from reliability.report.figures import PLOT_FORMATS, plot_result
-
-            check_target(path, PLOT_FORMATS)
+        check_outputs(scenario, outputs, FORMATS)
+        check_outputs(scenario, plots, PLOT_FORMATS)
         overrides = dict(map(parse_assignment, assignments or []))
 
         loaded = load_scenario(scenario, overrides=overrides)
+        for data in loaded.data_files:
+            check_outputs(data, outputs, FORMATS)
         if require_pass and not loaded.sweep.has_verdict:
             raise InputError(
                 "there is no verdict to require. Give [analysis] a target, such as target_beta, "
@@ -96,6 +93,8 @@ def run(
             for path in outputs:
                 save_result(result, path)
             for path in plots:
+                from reliability.report.figures import plot_result
+
                 with warnings.catch_warnings(record=True) as caught:
                     plot_result(result, path)
                 if any("missing from font" in str(warning.message) for warning in caught):

@@ -2,8 +2,10 @@
 
 import os
 import uuid
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from reliability.errors import InputError, ReliabilityError
 from reliability.text import listed, printable
@@ -33,12 +35,19 @@ def check_target(path: Path, suffixes: Collection[str]) -> str:
 
 
 def write_whole(path: Path, content: bytes) -> None:
+    """Write these bytes, as `writing_whole` does."""
+    with writing_whole(path) as file:
+        file.write(content)
+
+
+@contextmanager
+def writing_whole(path: Path) -> Iterator[BinaryIO]:
     """Write beside the target and rename, so that a failure leaves any earlier file as it was."""
     target = path.resolve()
     partial = target.with_name(f".{uuid.uuid4().hex}{target.suffix[:20]}{PARTIAL}")
     try:
         with partial.open("wb") as file:
-            file.write(content)
+            yield file
             file.flush()
             os.fsync(file.fileno())
         partial.replace(target)

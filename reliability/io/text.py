@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,6 +17,10 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+_CODE_PAGES = (
+    *("utf-8", "cp1250", "cp1251", "cp1253", "cp1254", "cp850", "mac-roman"),
+    *("cp932", "gb18030", "cp949", "big5"),
+)
 # What other scripts, and UTF-8 with a stray byte, look like when read as Windows-1252.
 _GARBLED = re.compile(r"[\xa1-\xff]{4}|[\xc2\xc3][\xa0-\xbf]")
 
@@ -47,6 +52,27 @@ def read_text(path: Path, max_bytes: int) -> Text:
             text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
             return Text(text, _doubts(text) if encoding == "cp1252" else ())
     raise InputError("is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8 text.")
+
+
+def encoding_of(head: bytes, *, is_whole: bool) -> str:
+    """The encoding of a file that starts like this. Any code page is read as Latin-1 or its kin.
+
+    Numbers read the same in all of those, and `other_readings` makes up for it in names.
+    """
+    for encoding in _encodings(head):
+        with suppress(UnicodeDecodeError):
+            codecs.getincrementaldecoder(encoding)().decode(head, is_whole)
+            return encoding
+    return "latin-1"
+
+
+def other_readings(text: str, encoding: str) -> list[str]:
+    """What a text that was read in this encoding would be in other common code pages."""
+    readings = []
+    for other in _CODE_PAGES if encoding in ("cp1252", "latin-1") and not text.isascii() else ():
+        with suppress(UnicodeError):
+            readings.append(text.encode(encoding).decode(other))
+    return readings
 
 
 def _doubts(text: str) -> tuple[str, ...]:

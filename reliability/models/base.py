@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -76,6 +76,8 @@ class Problem:
     indices: tuple[MomentIndex, ...] = ()
     figures: tuple[Figure, ...] = ()
     warnings: tuple[str, ...] = ()
+    # The characteristic fractiles of variables that the model brings with it.
+    fractiles: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def reads_design_life(self) -> bool:

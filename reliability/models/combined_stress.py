@@ -12,7 +12,8 @@ from reliability.errors import InputError, located
 from reliability.fatigue.combined_stress import CombinedLoad, Line
 from reliability.models.base import DESIGN_LIFE, Figure, MomentIndex, Problem, Region
 from reliability.models.cycle_amplitudes import CycleAmplitudes
-from reliability.models.cyclic import CyclicModel, Domain, Setting
+from reliability.models.cyclic import CyclicModel
+from reliability.models.numeric import Domain, Setting
 from reliability.probability.variables import Variables
 from reliability.text import compact
 from reliability.validation import choice

@@ -9,7 +9,8 @@ import numpy as np
 from reliability.arrays import FloatArray, Values
 from reliability.fatigue.equivalent_amplitude import equivalent_amplitude_cycles
 from reliability.models.base import Problem
-from reliability.models.cyclic import CyclicModel, Domain, Setting
+from reliability.models.cyclic import CyclicModel
+from reliability.models.numeric import Domain, Setting
 from reliability.probability.variables import Variables
 
 _GOTO_FACTOR = 1.54

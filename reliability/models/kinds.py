@@ -6,9 +6,11 @@ from reliability.models.base import Model
 from reliability.models.combined_stress import CombinedStress
 from reliability.models.equivalent_amplitude import EquivalentAmplitude
 from reliability.models.formula import expression_model
+from reliability.models.sn import SN
 
 KINDS: dict[str, Callable[..., Model]] = {
     "expression": expression_model,
     "equivalent-amplitude": EquivalentAmplitude,
     "combined-stress": CombinedStress,
+    "sn": SN,
 }

@@ -9,6 +9,7 @@ from scipy import special
 from reliability.arrays import FloatArray
 from reliability.text import compact
 
+INK = "#14325c"
 _MARK = "#444444"
 
 

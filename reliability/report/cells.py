@@ -2,12 +2,26 @@
 
 import decimal
 import math
+from collections.abc import Iterable
 
 import numpy as np
 from rich import box
+from rich.console import Console
 from rich.table import Table
 
-from reliability.text import compact
+from reliability.text import compact, printable
+
+
+def print_tables(parts: Iterable[Table | str]) -> None:
+    """Print each after a blank line, but for tables with no rows."""
+    # Wider than any table, so that no number is cut short; users' text is never markup.
+    console = Console(width=200, markup=False, emoji=False, highlight=False, soft_wrap=True)
+    for i, part in enumerate(p for p in parts if isinstance(p, str) or p.row_count):
+        if i:
+            console.print()
+        console.print(
+            "\n".join(map(printable, part.split("\n"))) if isinstance(part, str) else part
+        )
 
 
 def new_table(*headers: str, caption: str | None = None, labels: int = 0) -> Table:

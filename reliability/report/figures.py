@@ -1,10 +1,8 @@
 """Plots of a result. They use no global state of matplotlib, and need no screen."""
 
-import io
 import itertools
 import textwrap
 from os import PathLike
-from pathlib import Path
 
 import numpy as np
 import xarray as xr
@@ -12,16 +10,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy import special
 
-from reliability.io.atomic import check_target, write_whole
 from reliability.io.results import require_result
-from reliability.report.axes import draw_target, frame, label_lives
+from reliability.report.axes import INK, draw_target, frame, label_lives
 from reliability.report.parts import checks_in, sweep_dims, with_ends, with_life_dimension
+from reliability.report.saving import save_figure
 from reliability.report.sweep_figure import draw_sweep
 from reliability.text import printable
 
-PLOT_FORMATS = (".png", ".svg", ".pdf")
-
-_SIMULATION = "#14325c"
 _ANNUAL = "#56a0d3"
 # Each check has its own line and marker as well as colour, so the plot reads in greyscale.
 _CHECK_STYLES = (("#d55e00", "--", "s"), ("#009e73", ":", "D"), ("#b0478c", "-.", "x"))
@@ -39,9 +34,7 @@ def plot_result(result: xr.Dataset, path: str | PathLike[str] | None = None) -> 
         lines = textwrap.wrap(printable(title), 95, max_lines=3)
         figure.suptitle("\n".join(lines), parse_math=False, usetex=False)
     if path is not None:
-        buffer = io.BytesIO()
-        figure.savefig(buffer, format=check_target(Path(path), PLOT_FORMATS)[1:])
-        write_whole(Path(path), buffer.getvalue())
+        save_figure(figure, path)
     return figure
 
 
@@ -73,17 +66,17 @@ def _draw(axes: Axes, rows: xr.Dataset, *, as_index: bool) -> None:
     seen = np.isfinite(beta) | ((beta == -np.inf) & (not as_index))
     value, low, high = (np.where(seen, each, np.nan) for each in (estimate, lower, upper))
     label = "simulation" if "seed" in rows.attrs else rows.attrs["method"].upper() + " result"
-    axes.plot(lives, value, "o-", color=_SIMULATION, ms=3.5, lw=1.5, label=label, zorder=4)
+    axes.plot(lives, value, "o-", color=INK, ms=3.5, lw=1.5, label=label, zorder=4)
     if np.isfinite(high).any():
         label = "95 % interval"
-        axes.fill_between(lives, low, high, color=_SIMULATION, alpha=0.25, lw=0, label=label)
-        axes.vlines(lives, low, high, color=_SIMULATION, alpha=0.5, lw=1.2)
+        axes.fill_between(lives, low, high, color=INK, alpha=0.25, lw=0, label=label)
+        axes.vlines(lives, low, high, color=INK, alpha=0.5, lw=1.2)
     bounds = ("^", lower, np.isposinf), ("v", upper, np.isneginf if as_index else np.isposinf)
     shown = [value, low, high]
     for marker, ends, applies in bounds if as_index else bounds[1:]:
         if (where := applies(beta) & np.isfinite(ends) & (lower < upper)).any():
             label = "upper bound" if marker == "v" else "lower bound"
-            axes.plot(lives[where], ends[where], marker, color=_SIMULATION, label=label)
+            axes.plot(lives[where], ends[where], marker, color=INK, label=label)
             shown.append(ends[where])
 
     styles = itertools.cycle(_CHECK_STYLES)

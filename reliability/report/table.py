@@ -2,7 +2,6 @@
 
 import numpy as np
 import xarray as xr
-from rich.console import Console
 from rich.table import Table
 
 from reliability.report.cells import (
@@ -11,6 +10,7 @@ from reliability.report.cells import (
     index_cell,
     new_table,
     percent,
+    print_tables,
     probability_cells,
 )
 from reliability.report.design_table import design_tables
@@ -33,28 +33,24 @@ _NOT_FIGURES = ("_lower", "_upper", "evaluations")
 
 def print_result(result: xr.Dataset) -> None:
     """Print the curve, the model's own figures and what drives failure."""
-    # Wider than any table, so that no number is cut short; users' text is never markup.
-    console = Console(width=200, markup=False, emoji=False, highlight=False, soft_wrap=True)
+    lines = []
     attrs = result.attrs
     if title := attrs.get("title"):
-        console.print(printable(title), style="bold")
+        lines.append(printable(title))
     seed = f", seed {attrs['seed']}" if "seed" in attrs else ""
     spent = f"{result.evaluations.sum().item():,} evaluations"
-    console.print(f"Method {attrs['method']}, {spent}{seed}")
+    lines.append(f"Method {attrs['method']}, {spent}{seed}")
     if attrs["method"] == "importance-sampling" and (result.effective_samples > 0).any():
         fewest = result.effective_samples.where(result.effective_samples > 0).min().item()
-        console.print(f"Effective samples at the worst life: {fewest:,.0f}")
+        lines.append(f"Effective samples at the worst life: {fewest:,.0f}")
     if "overrides" in attrs:
-        console.print(f"Overrides: {printable(attrs['overrides'])}")
+        lines.append(f"Overrides: {printable(attrs['overrides'])}")
     if sweep_dims(result):
         tables = sweep_tables(result)
     else:
         tables = [_curve(result), _annual(result), _figures(result), _drivers(result)]
         tables += [*sensitivity_tables(result), *design_tables(result)]
-    for table in tables:
-        if isinstance(table, str) or table.row_count:
-            console.print()
-            console.print(table)
+    print_tables(["\n".join(lines), *tables])
 
 
 def _by_life(result: xr.Dataset, columns: dict[str, list[str]], caption: str = "") -> Table:
@@ -116,7 +112,7 @@ def _figures(result: xr.Dataset) -> Table:
             ends = result[f"{name}_lower"].item(), result[f"{name}_upper"].item()
             table.add_row(field.long_name, *probability_cells(value, *ends))
         else:
-            unit = "" if field.units == "1" else f" {field.units}"
+            unit = "" if field.units in ("1", "as given") else f" {field.units}"
             table.add_row(field.long_name, "-" if np.isnan(value) else compact(value, 6) + unit)
     return table
 

@@ -17,7 +17,16 @@ from reliability.models.units import checked_unit
 from reliability.probability.families import FAMILIES
 from reliability.probability.variables import Variables, check_count
 from reliability.scenario.overrides import apply_overrides
-from reliability.scenario.schema import Correlation, Document, Range, build, flattened
+from reliability.scenario.parts import Parts
+from reliability.scenario.schema import (
+    Correlation,
+    Document,
+    Range,
+    build,
+    call,
+    flattened,
+    selected,
+)
 from reliability.scenario.toml import parse_toml
 from reliability.studies.case import ANALYSIS_KEYS, Case
 from reliability.studies.sweep import MAX_POINTS, Sweep
@@ -38,6 +47,7 @@ class Scenario:
     design_life: FloatArray | None
     life_unit: str | None
     file: str = field(repr=False)
+    data_files: tuple[Path, ...] = field(repr=False)
     # What a result records of it.
     about: Mapping[str, str] = field(repr=False)
     sweep: Sweep = field(repr=False)
@@ -65,7 +75,9 @@ def load_scenario(
             with located(DESIGN_LIFE):
                 lives = _values(analysis.get(DESIGN_LIFE), MAX_LIVES, are_lives=True)
         with located("model"):
-            model = build(document.model, "kind", KINDS)
+            parts = Parts(Path(path).parent)
+            maker, settings = selected(document.model, "kind", KINDS)
+            model = call(maker, parts.resolved(settings))
         case = Case.of(model, variables, analysis | {DESIGN_LIFE: lives}, "analysis")
         with located("sweep"):
             axes = flattened(document.sweep, keep_ranges=True)
@@ -76,6 +88,8 @@ def load_scenario(
     analysis.pop("chunk_size", None)
     described = document.model_dump(include={"variables", "correlations", "model"})
     about = {"title": printable(" ".join(document.title.split())), "scenario": text}
+    if parts.hashes:
+        about["data_sha256"] = json.dumps(parts.hashes, ensure_ascii=False)
     if overrides:
         about["overrides"] = json.dumps(dict(overrides), default=plain)
     return Scenario(
@@ -85,11 +99,13 @@ def load_scenario(
         design_life=case.lives,
         life_unit=checked_unit(analysis.get("life_unit")),
         file=printable(str(path)),
+        data_files=tuple(parts.paths),
         about=about,
         sweep=sweep,
         warnings=doubts,
         identity=flattened(described | {"analysis": analysis})
         | {f"sweep.{axis.key}": axis.values for axis in sweep.axes}
+        | {f"the SHA-256 of {name}": digest for name, digest in parts.hashes.items()}
         | {"the order of the variables": [*variables], "the order of the sweep": [*axes]},
     )
 

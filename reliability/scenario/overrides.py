@@ -102,8 +102,16 @@ def _assign(document: dict[str, Any], path: list[str], value: Any) -> None:
             names[path[1]] = value
             return
         table, path = _inner(names, path[1]), path[2:]
-    for part in path[:-1]:
-        table = _inner(table, _spelling(table, part))
+    parts = iter(path[:-1])
+    for part in parts:
+        key = _spelling(table, part)
+        if isinstance(entries := table.get(key), list):
+            table, key = {str(i): entry for i, entry in enumerate(entries, 1)}, next(parts, "")
+            if key not in table:
+                raise InputError(
+                    f'"{part}" is a list. Name an entry by its number, as in "{part}.1".'
+                )
+        table = _inner(table, key)
     for rival in RIVALS.get(path[-1].lower(), ()):
         table.pop(_spelling(table, rival), None)
     table[_spelling(table, path[-1])] = value

@@ -36,7 +36,7 @@ class Table(BaseModel):
     def parse(cls, table: object) -> Self:
         """The checked table."""
         try:
-            return cls.model_validate(known_keys(_as_table(table), cls.model_fields))
+            return cls.model_validate(known_keys(as_table(table), cls.model_fields))
         except ValidationError as error:
             first = error.errors()[0]
             key = str(first["loc"][0])
@@ -115,24 +115,34 @@ def build(
     table: object, selector: Literal["kind", "distribution"], makers: Mapping[str, Callable[..., T]]
 ) -> T:
     """Call the maker that the table's `selector` key names, with its other keys as arguments."""
-    settings = dict(_as_table(table))
+    return call(*selected(table, selector, makers))
+
+
+def selected(table: object, selector: str, makers: Mapping[str, T]) -> tuple[T, dict[str, Any]]:
+    """The maker that the table's `selector` key names, and its other keys."""
+    settings = dict(as_table(table))
     spelled = next((key for key in settings if key.lower() == selector), None)
     if spelled is None:
         raise InputError(f'"{selector}" is missing. Set it to {listed(makers, "or")}.')
-    maker = makers[choice(settings.pop(spelled), makers, selector, selector)]
+    return makers[choice(settings.pop(spelled), makers, selector, selector)], settings
+
+
+def call(maker: Callable[..., T], table: Mapping[str, Any], without: str = "") -> T:
+    """Call the maker with the table's keys as arguments."""
     parameters = inspect.signature(maker).parameters
-    if misplaced := [key for key in settings if key.lower() in ANALYSIS_KEYS]:
+    if misplaced := [key for key in table if key.lower() in ANALYSIS_KEYS]:
         raise InputError(f'"{misplaced[0]}" belongs under [analysis]. Move it, or add that line.')
-    settings = known_keys(settings, parameters)
+    settings = known_keys({k: v for k, v in table.items() if k != without}, parameters)
     missing = [
         f'"{k}"' for k, p in parameters.items() if p.default is p.empty and k not in settings
     ]
     if missing:
-        raise InputError(f"needs {listed(missing)}. Give each a number or an expression.")
+        raise InputError(f"needs {listed(missing)}. Add {'them' if missing[1:] else 'it'}.")
     return maker(**settings)
 
 
-def _as_table(table: object) -> Mapping[str, Any]:
+def as_table(table: object) -> Mapping[str, Any]:
+    """The value, if it is a table."""
     if not isinstance(table, Mapping):
         raise InputError(f"expected {_EXPECTED['dict_type']}, but got {quoted(table)}.")
     return table

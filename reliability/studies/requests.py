@@ -73,7 +73,8 @@ class Design:
             has_verdict=has_verdict,
             solve_for=solve_for,
             solve_between=_between(given),
-            fractiles=_fractiles(given.get("characteristic_fractiles", {}), problem),
+            fractiles={**problem.fractiles}
+            | _fractiles(given.get("characteristic_fractiles", {}), problem),
         )
 
 

@@ -35,7 +35,7 @@ class Stack:
 
     def __init__(self, sweep: Sweep) -> None:
         self._sweep = sweep
-        self._slots = list(sweep.base.variables.random)
+        self._slots = sweep.random_names()
         self._present: set[str] = set()
         self._columns: dict[str, _Column] = {}
         self._attrs: dict[str, dict[object, int]] = {}

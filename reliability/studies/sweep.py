@@ -4,6 +4,7 @@ import itertools
 import math
 import sys
 from collections.abc import Mapping, Set
+from contextlib import suppress
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -96,6 +97,14 @@ class Sweep:
         if not self.axes:
             return self.base
         return self.base.with_values({axis.where: value for axis, value in self._at(index)})
+
+    def random_names(self) -> list[str]:
+        """The variables that are random at any point, with those that a model brings with it."""
+        names = dict.fromkeys([*self.base.variables.random, *self.base.problem.variables.random])
+        for index in self.landmarks():
+            with suppress(InputError):
+                names |= dict.fromkeys(self.case(index).problem.variables.random)
+        return list(names)
 
     def describe(self, index: int) -> str:
         """A point's values, in words."""

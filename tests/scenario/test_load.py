@@ -122,7 +122,7 @@ CORRELATION = '\n[[correlations]]\nbetween = ["c", "s"]\nrho = 0.5'
     ],
 )
 def test_an_error_names_the_file_the_place_and_the_cause(scenario, old, new, message):
-    with pytest.raises(rel.InputError, match=f"case.toml: .*{message}"):
+    with pytest.raises(rel.InputError, match=f"case.toml[:,] .*{message}"):
         rel.run(scenario({old: new}))
 
 

@@ -1,0 +1,109 @@
+"""`reliability count`."""
+
+from contextlib import ExitStack
+from dataclasses import fields
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from reliability.cli import options
+from reliability.cli.exits import clean_exit, tell
+
+_Column = typer.Option(metavar="NAME|NUMBER", help="The column, if there are several; from 1.")
+
+
+def count(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The record: text or .xlsx.")],
+    column: Annotated[str | None, _Column] = None,
+    scale: Annotated[
+        float, typer.Option(metavar="X", help="Multiply by this, as from strain to stress.")
+    ] = 1.0,
+    slope: Annotated[
+        float, typer.Option(metavar="M", help="The S-N slope, for the equivalent range.")
+    ] = 3.0,
+    residue: Annotated[
+        str,
+        typer.Option(
+            metavar="half|repeat",
+            help="Count what stays open as half cycles, or as if the record repeats.",
+        ),
+    ] = "half",
+    gate: Annotated[
+        float | None, typer.Option(metavar="X", help="Leave out smaller ranges.")
+    ] = None,
+    gaps: Annotated[
+        str, typer.Option(metavar="refuse|split|drop", help="What to do at a gap.")
+    ] = "refuse",
+    constant: Annotated[
+        float | None,
+        typer.Option(metavar="K", help="Give the damage too, on the line N x range^slope = K."),
+    ] = None,
+    bin_width: Annotated[
+        float | None, typer.Option(metavar="X", help="For the spectrum that is shown.")
+    ] = None,
+    criterion: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME", help="rainflow, or Goto's peak-trough or plastic-deformation."
+        ),
+    ] = "rainflow",
+    yield_deformation: Annotated[
+        float | None, typer.Option(metavar="X", help="For plastic-deformation.")
+    ] = None,
+    force_column: Annotated[
+        str | None,
+        typer.Option(metavar="NAME|NUMBER", help="For plastic-deformation from measured loops."),
+    ] = None,
+    stiffness: Annotated[
+        float | None, typer.Option(metavar="X", help="Their elastic force over deformation.")
+    ] = None,
+    sheet: options.Sheet = None,
+    decimal: options.Decimal = None,
+    skip_lines: options.SkipLines = 0,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE.csv", help="Write every cycle.")
+    ] = None,
+    plots: options.Plots = None,
+    as_json: options.Json = False,
+) -> None:
+    """Count the cycles of a record, and show their spectrum and equivalent range."""
+    given = dict(locals())
+    with clean_exit(), options.in_options(given):
+        from reliability.fatigue.tally import CycleTally
+        from reliability.io.counting import Count, Counting
+        from reliability.io.cycle_file import cycle_writer
+        from reliability.report.cells import print_tables
+        from reliability.report.data_tables import count_summary, count_tables
+        from reliability.report.progress import progress_display
+        from reliability.report.saving import PLOT_FORMATS, save_figure
+        from reliability.validation import positive
+
+        for key in "slope", "constant", "bin_width":
+            if given[key] is not None:
+                positive(given[key], key)
+        options.check_outputs(file, [output] if output else [], [".csv"])
+        options.check_outputs(file, plots or [], PLOT_FORMATS)
+        counting = Counting(**{each.name: given[each.name] for each in fields(Counting)})
+        counted, tally = Count(file, counting), CycleTally(slope, bin_width)
+        with ExitStack() as stack:
+            progress = stack.enter_context(progress_display(True))
+            write = stack.enter_context(cycle_writer(output)) if output else None
+            for batch in counted.batches():
+                tally.add(batch)
+                if write:
+                    write(batch)
+                if progress:
+                    progress("Samples", counted.record.samples, None)
+        summary = count_summary(counted, counting, tally, constant)
+        for path in plots or []:
+            from reliability.report.data_figures import count_figure
+
+            save_figure(count_figure(tally, summary), path)
+        if as_json:
+            options.print_json(summary)
+        else:
+            heading = f"{file}, {summary['column']}" if summary["column"] else str(file)
+            print_tables([heading, *count_tables(summary, tally, counted.record.guessed_time)])
+        for line in summary["warnings"]:
+            tell(f"warning: {line}")

@@ -1,0 +1,68 @@
+"""Options that several commands have, and the wording of errors about them."""
+
+import json
+import math
+import re
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from reliability.errors import InputError
+
+Sheet = Annotated[str | None, typer.Option(metavar="NAME|NUMBER", help="The sheet of a workbook.")]
+Decimal = Annotated[
+    str | None, typer.Option(metavar="point|comma", help="The decimal mark, if it is in doubt.")
+]
+SkipLines = Annotated[int, typer.Option(metavar="N", min=0, help="Pass over the first N lines.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
+Plots = Annotated[
+    list[Path] | None,
+    typer.Option("--plot", metavar="FILE", help="Plot it: .png, .svg or .pdf. Repeatable."),
+]
+
+
+def as_flags(message: str, keys: Collection[str]) -> str:
+    """A message about settings, with each called by its option. Users' quoted words stay."""
+    names = "|".join(sorted(keys, key=len, reverse=True))
+    pattern = (
+        rf'"[^"]*"|(?:(?<=[Ss]et )|(?<=unless ))(?:{names})\b|\b(?=\w*_)(?:{names})\b(?![./\\])'
+    )
+    return re.sub(pattern, lambda m: m[0] if m[0].startswith('"') else _flag(m[0]), message)
+
+
+@contextmanager
+def in_options(keys: Collection[str]) -> Iterator[None]:
+    """Word any input error inside in terms of the command's options."""
+    try:
+        yield
+    except InputError as error:
+        error.cause = as_flags(error.cause, keys)
+        error.key = _flag(error.key) if error.key in keys else error.key
+        raise
+
+
+def _flag(key: str) -> str:
+    return "--" + key.replace("_", "-")
+
+
+def check_outputs(source: Path, paths: Collection[Path], suffixes: Collection[str]) -> None:
+    """Refuse files that cannot be written, or that would replace the input."""
+    from reliability.io.atomic import check_target
+
+    for path in paths:
+        check_target(path, suffixes)
+        if path.resolve() == source.resolve() or (
+            path.exists() and source.exists() and path.samefile(source)
+        ):
+            raise InputError("is the input itself. Choose another name.", file=str(path))
+
+
+def print_json(summary: dict[str, Any]) -> None:
+    """Valid JSON, in which a number too large to hold is null."""
+    plain = {
+        k: None if isinstance(v, float) and not math.isfinite(v) else v for k, v in summary.items()
+    }
+    print(json.dumps(plain, indent=1, allow_nan=False))

@@ -1,0 +1,161 @@
+"""The functions that turn an engineer's own tables into cycles, histograms and S-N lines."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from reliability.errors import InputError, ReliabilityWarning
+from reliability.fatigue.cycle_table import CycleTable
+from reliability.fatigue.cycles import Cycles
+from reliability.fatigue.sn_fit import SNFit
+from reliability.io.counting import Count, Counting
+from reliability.io.histograms import Binning, read_classes
+from reliability.io.specimens import Fitting, fit_table
+from reliability.models.sn_curves import BaseCurve
+from reliability.text import quoted
+from reliability.validation import positive
+
+Column = str | int | None
+
+
+def rainflow(
+    history: Any,
+    *,
+    residue: str = "half",
+    gate: float | None = None,
+    scale: float = 1.0,
+    column: Column = None,
+    gaps: str = "refuse",
+    sheet: Column = None,
+    decimal: str | None = None,
+    skip_lines: int = 0,
+) -> Cycles:
+    """The cycles of a record by ASTM E1049, with no binning.
+
+    `history` is an array, a pandas or xarray object, or a file's path. The residue counts as "half"
+    cycles, or as if the record were to "repeat". Cycles with a range below `gate` are left out.
+    """
+    options = {key: value for key, value in locals().items() if key != "history"}
+    return _warned(Count(history, Counting(**options)).cycles())
+
+
+def half_cycles(
+    history: Any,
+    *,
+    yield_deformation: float | None = None,
+    force_column: Column = None,
+    stiffness: float | None = None,
+    residue: str = "half",
+    gate: float | None = None,
+    scale: float = 1.0,
+    column: Column = None,
+    gaps: str = "refuse",
+    sheet: Column = None,
+    decimal: str | None = None,
+    skip_lines: int = 0,
+) -> Cycles:
+    """The half cycles of a deformation record, by Goto's peak-trough criterion (eq. 10).
+
+    With `yield_deformation` they are the plastic excursions (eq. 11): of an elastic, perfectly
+    plastic member, or of measured loops, given their `force_column` and elastic `stiffness`.
+    """
+    options = {key: value for key, value in locals().items() if key != "history"}
+    is_plastic = any(each is not None for each in (yield_deformation, force_column, stiffness))
+    criterion = "plastic-deformation" if is_plastic else "peak-trough"
+    return _warned(Count(history, Counting(criterion=criterion, **options)).cycles())
+
+
+def damage_history(
+    cycles: Cycles,
+    curve: BaseCurve,
+    *,
+    duration_s: float | None = None,
+    critical_damage: float = 1.0,
+) -> xr.Dataset:
+    """Miner's sum after each cycle, its rate, and the life at that rate (Goto's eqs. 12 to 14).
+
+    The curve is taken as it is drawn. With no duration, the rate is per pass of the record.
+    """
+    if not isinstance(cycles, Cycles) or not isinstance(curve, BaseCurve):
+        raise InputError(
+            f"expected counted cycles and an S-N curve, but got {quoted(cycles)} and "
+            f"{quoted(curve)}."
+        )
+    duration = cycles.duration_s if duration_s is None else positive(duration_s, "duration_s")
+    reached = np.maximum(cycles.starts, cycles.ends)
+    order = np.argsort(reached, kind="stable")
+    damage = np.cumsum((cycles.counts / curve.cycles(cycles.ranges))[order])
+    unit = "s" if duration else "blocks"
+    rate = (damage[-1] if damage.size else 0.0) / (duration or 1.0)
+    life = positive(critical_damage, "critical_damage") / rate if rate else np.inf
+    coords = {
+        "position": (
+            "cycle",
+            reached[order],
+            {"long_name": "sample at the cycle's end", "units": "1"},
+        )
+    }
+    if duration:
+        times = reached[order] * (duration / cycles.samples)
+        coords["time"] = (
+            "cycle",
+            times,
+            {"long_name": "time, if the samples are evenly spaced", "units": "s"},
+        )
+    return xr.Dataset(
+        {
+            "damage": ("cycle", damage, {"long_name": "damage so far", "units": "1"}),
+            "damage_rate": ((), rate, {"long_name": "mean damage rate", "units": f"1 / {unit}"}),
+            "life": ((), life, {"long_name": "life at that rate", "units": unit}),
+        },
+        coords,
+        attrs={"residue": cycles.residue},
+    )
+
+
+def fit_sn(
+    tests: Any,
+    *,
+    slope: float | None = None,
+    stress_column: Column = None,
+    cycles_column: Column = None,
+    runout_column: Column = None,
+    runout_value: str | float | None = None,
+    runout_at: float | None = None,
+    cycles_scale: float | None = None,
+    sheet: Column = None,
+    decimal: str | None = None,
+    skip_lines: int = 0,
+) -> SNFit:
+    """The S-N line through a table of tests, with a free or a fixed `slope`.
+
+    `tests` is a file's path, a DataFrame, a Dataset, or columns by name, such as
+    {"stress": [...], "cycles": [...], "runout": [...]}.
+    """
+    options = {key: value for key, value in locals().items() if key != "tests"}
+    return _warned(fit_table(tests, Fitting(**options)))
+
+
+def read_histogram(
+    table: Any,
+    *,
+    stress_column: Column = None,
+    counts_column: Column = None,
+    means_column: Column = None,
+    counts_scale: float | None = None,
+    stress_measure: str | None = None,
+    sheet: Column = None,
+    decimal: str | None = None,
+    skip_lines: int = 0,
+) -> CycleTable:
+    """The ranges and counts in a file or a table, for `HistogramLoading(histogram=...)`."""
+    options = {key: value for key, value in locals().items() if key != "table"}
+    return _warned(read_classes(table, Binning(**options)))
+
+
+def _warned(found: Any) -> Any:
+    for line in found.warnings:
+        warnings.warn(line, ReliabilityWarning, stacklevel=3)
+    return found

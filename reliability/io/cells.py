@@ -1,0 +1,100 @@
+"""What one cell of a table holds: a number in some spelling, a time, a word, or nothing."""
+
+import math
+import re
+from collections.abc import Iterable
+
+Cell = str | float
+"""Text, or a number from a workbook or an array."""
+
+POINT, COMMA = "point", "comma"
+
+_PLAIN_SIGNS = str.maketrans(
+    {"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"}
+)
+# The full-width forms of digits, signs and letters.
+_PLAIN_SIGNS |= {0xFF01 + i: chr(0x21 + i) for i in range(94)}
+_EXPONENT = r"(?:[eEdD][-+]?\d+)?"
+_FORMS = {
+    mark: re.compile(
+        rf"[-+]?(?:(?:[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+|\d+)(?:{dot}\d*)?|{dot}\d+){_EXPONENT}",
+        re.ASCII,
+    )
+    for mark, dot, group in ((POINT, r"\.", ","), (COMMA, ",", "."))
+}
+_TO_PLAIN = {
+    POINT: str.maketrans("dD", "ee", ", '"),
+    COMMA: str.maketrans(",dD", ".ee", ". '"),
+}
+# The marks with which a run-out's cycles are often written.
+_MARKED = re.compile(
+    r"(?i)(?P<before>>=?|\u2265)?\s*(?P<number>.*?\d)\s*"
+    r"(?P<after>\+|\*+|-*>|\u2192|\(?(?:run[ -]?out|r\.?o\.?)\)?)?"
+)
+_MONTH = r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\.?"
+_DATE = (
+    rf"(?:\d{{4}}[-/.]\d\d?[-/.]\d\d?|\d\d?(?:[-/.]\d\d?[-/.]|[-/ ]{_MONTH}[-/ ])(?:\d{{4}}|\d\d)"
+    rf"|{_MONTH} \d\d?,? \d{{4}})"
+)
+_CLOCK = r"\d\d?:\d\d(?::\d\d)?(?:[.,]\d+)?(?: ?[AaPp][Mm])?(?: ?(?:Z|UTC|GMT|[-+]\d\d:?\d\d))?"
+DATE, CLOCK = re.compile(_DATE), re.compile(_CLOCK)
+_TIME = re.compile(rf"{_DATE}(?:[T_ ,] *{_CLOCK})?|{_CLOCK}")
+_GAP = re.compile(r"(?i)|[-?.]+|[-+]?(nan|inf(inity)?)|n/?a|null|none|nat|<na>|#[\w/]+[!?]?")
+
+
+def tidied(text: str) -> str:
+    """A cell's text without padding or typographic signs."""
+    return (text if text.isascii() else text.translate(_PLAIN_SIGNS)).strip()
+
+
+def to_number(cell: Cell, mark: str) -> float:
+    """The finite number that the cell spells with this decimal mark, or NaN."""
+    if isinstance(cell, str):
+        cell = float(cell.translate(_TO_PLAIN[mark])) if _FORMS[mark].fullmatch(cell) else math.nan
+    return cell if math.isfinite(cell) else math.nan
+
+
+def unmarked(cell: Cell) -> tuple[Cell, bool]:
+    """A number without the mark of a run-out, such as ">1e7" or "1e7+", and whether it had one."""
+    if isinstance(cell, str) and len(cell) < 100 and (match := _MARKED.fullmatch(cell)):
+        return match["number"], bool(match["before"] or match["after"])
+    return cell, False
+
+
+def is_number(cell: Cell) -> bool:
+    """Whether it is one in any spelling."""
+    cell = unmarked(cell)[0]
+    if isinstance(cell, str):
+        return any(form.fullmatch(cell) for form in _FORMS.values())
+    return math.isfinite(cell)
+
+
+def is_time(cell: Cell) -> bool:
+    """Whether it is a date, a time of day, or both."""
+    return isinstance(cell, str) and _TIME.fullmatch(cell) is not None
+
+
+def is_gap(cell: Cell) -> bool:
+    """Whether it is empty, or one of the usual ways of saying so."""
+    return _GAP.fullmatch(cell) is not None if isinstance(cell, str) else not math.isfinite(cell)
+
+
+def is_word(cell: Cell) -> bool:
+    """Whether it is anything else."""
+    return not (is_gap(cell) or is_number(cell) or is_time(cell))
+
+
+def marks_shown(cells: Iterable[Cell]) -> tuple[list[str], list[str], list[str]]:
+    """The cells that need a decimal point, those that need a comma, and those such as "1,234"."""
+    point: list[str] = []
+    comma: list[str] = []
+    either: list[str] = []
+    for cell in cells:
+        if isinstance(text := unmarked(cell)[0], str) and ("." in text or "," in text):
+            fits = tuple(bool(_FORMS[mark].fullmatch(text)) for mark in (POINT, COMMA))
+            # Nobody groups the thousands of a number that has an exponent.
+            if all(fits) and text[-4:-3] not in (".", ","):
+                fits = "." in text, "," in text
+            if any(fits):
+                (either if all(fits) else point if fits[0] else comma).append(text)
+    return point, comma, either

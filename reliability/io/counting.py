@@ -1,0 +1,230 @@
+"""Counting a record from a file or from memory, by any criterion."""
+
+import threading
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from reliability.errors import InputError, located
+from reliability.fatigue.cycle_table import CycleTable
+from reliability.fatigue.cycles import CycleList, Cycles
+from reliability.fatigue.excursions import (
+    measured_plastic_cycles,
+    peak_trough_cycles,
+    plastic_cycles,
+)
+from reliability.fatigue.rainflow import RESIDUES, RainflowCounter
+from reliability.fatigue.spikes import SpikeFinder
+from reliability.io.records import Piece, Record
+from reliability.io.table import Reading, place_of
+from reliability.text import compact, listed
+from reliability.validation import choice, number, positive
+
+CRITERIA = ("rainflow", "peak-trough", "plastic-deformation")
+# Goto's criteria hold the record in memory.
+MAX_SAMPLES_AT_ONCE = 50_000_000
+# Noise in measured loops would count as plastic excursions, each with an elastic range's damage.
+_MEASURED_GATE = 0.1
+_WORTH_A_THREAD = 10**6
+
+
+@dataclass(frozen=True, kw_only=True)
+class Counting(Reading):
+    """How to read and count. `gate` and `yield_deformation` are in the units after `scale`."""
+
+    column: str | int | None = None
+    gaps: str = "refuse"
+    scale: float = 1.0
+    residue: str = "half"
+    gate: float | None = None
+    criterion: str = "rainflow"
+    yield_deformation: float | None = None
+    force_column: str | int | None = None
+    stiffness: float | None = None
+
+    def __post_init__(self) -> None:
+        checked: dict[str, Any] = {
+            "residue": choice(
+                {"repeated": "repeat"}.get(str(self.residue), self.residue),
+                RESIDUES,
+                "option",
+                "residue",
+            ),
+            "criterion": choice(self.criterion, CRITERIA, "criterion", "criterion"),
+            "scale": number(self.scale, "scale"),
+        }
+        if not checked["scale"]:
+            raise InputError("cannot be zero. Give the stress per unit of the record.", "scale")
+        if self.gate is not None and number(self.gate, "gate") < 0:
+            raise InputError(f"must be zero or more, but is {self.gate:g}.", "gate")
+        is_plastic = checked["criterion"] == "plastic-deformation"
+        for key in "yield_deformation", "force_column", "stiffness":
+            if getattr(self, key) is not None and not is_plastic:
+                raise InputError(
+                    'would be ignored, unless criterion is "plastic-deformation".', key
+                )
+        if is_plastic:
+            if self.yield_deformation is None:
+                raise InputError("is missing, and the criterion needs it.", "yield_deformation")
+            positive(self.yield_deformation, "yield_deformation")
+            if (self.force_column is None) != (self.stiffness is None):
+                raise InputError("force_column and the elastic stiffness go together. Give both.")
+            if self.stiffness is not None:
+                positive(self.stiffness, "stiffness")
+        if self.gate is None and self.stiffness is not None:
+            checked["gate"] = _MEASURED_GATE * float(self.yield_deformation or 0)
+        for key, value in checked.items():
+            object.__setattr__(self, key, value)
+
+
+class Count:
+    """Iterate over `batches` once. After that, `record` and `warnings` are complete."""
+
+    def __init__(self, source: Any, counting: Counting) -> None:
+        self._counting, self._place = counting, place_of(source)
+        self._spikes = SpikeFinder()
+        columns = {"column": counting.column}
+        if counting.force_column is not None:
+            columns["force_column"] = counting.force_column
+        with located(file=self._place):
+            self.record = Record(source, columns, counting, counting.gaps)
+        # The cycles of the residues, as they were counted, and as they would be on repeating.
+        self.from_residue: list[CycleList] = []
+        self.residue_repeated: list[CycleList] = []
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Each names the file, if there is one."""
+        lines = self.record.warnings
+        if spikes := self._spikes.spikes():
+            shown = (f"{compact(value)} at {self.record.place(place)}" for place, value in spikes)
+            lines.append(
+                f"{len(spikes)} isolated spike(s) stand far out from the rest: "
+                f"{listed(shown, most=4)}. "
+                "They were counted, and may make up most of the damage. Remove any that are faults."
+            )
+        return tuple(
+            line if self._place == "the table" else f"{self._place}: {line}" for line in lines
+        )
+
+    def batches(self) -> Iterator[CycleList]:
+        """The cycles, some at a time; the residue's come last."""
+        with located(file=self._place):
+            if self._counting.criterion == "rainflow":
+                yield from self._closed()
+                yield from self.from_residue
+            else:
+                yield from self._by_goto(self._counting.residue)
+
+    def cycles(self) -> Cycles:
+        """All the cycles at once."""
+        if self._counting.criterion == "rainflow":
+            with located(file=self._place):
+                parts = list(self._closed())
+            whole = _with_tail(parts, CycleList.joined(self.from_residue))
+            tail = sum(part.ranges.size for part in self.from_residue)
+        else:
+            whole = CycleList.joined(list(self.batches()))
+            tail = whole.ranges.size
+        return Cycles(
+            **vars(whole),
+            residue=self._counting.residue,
+            from_residue=tail,
+            residue_repeated=CycleList.joined(self.residue_repeated),
+            **self._about(),
+        )
+
+    def table(self) -> CycleTable:
+        """The cycles without their order, in bounded memory."""
+        table, waiting = CycleTable(), []
+        for batch in self.batches():
+            waiting.append(batch)
+            if sum(part.ranges.size for part in waiting) > 500_000 or len(waiting) > 10_000:
+                table, waiting = table.with_cycles(CycleList.joined(waiting)), []
+        return replace(table.with_cycles(CycleList.joined(waiting)), **self._about())
+
+    def _about(self) -> dict[str, Any]:
+        record = self.record
+        return {
+            "samples": record.samples,
+            "duration_s": record.duration_s,
+            "guessed_time": record.guessed_time,
+            "unit": record.unit if self._counting.scale == 1 else "",
+            "warnings": self.warnings,
+        }
+
+    def _pieces(self) -> Iterator[Piece]:
+        """Scaled, and searched for spikes meanwhile."""
+        scale = self._counting.scale
+        for piece in self.record.pieces():
+            raw = piece.values[0]
+            search = threading.Thread(target=self._spikes.feed, args=(raw, piece.lines))
+            search.start() if raw.size >= _WORTH_A_THREAD else search.run()
+            yield piece if scale == 1 else replace(piece, values=[raw * scale, *piece.values[1:]])
+            if search.is_alive():
+                search.join()
+
+    def _closed(self) -> Iterator[CycleList]:
+        gate, counter = self._counting.gate or 0.0, RainflowCounter()
+        for piece in self._pieces():
+            if piece.follows_gap and self.record.splits:
+                self._end(counter)
+                counter = RainflowCounter()
+            counter.position = piece.position
+            yield counter.feed(piece.values[0]).gated(gate)
+        self._end(counter)
+
+    def _end(self, counter: RainflowCounter) -> None:
+        gate = self._counting.gate or 0.0
+        self.from_residue.append(counter.residue(self._counting.residue).gated(gate))
+        self.residue_repeated.append(counter.residue("repeat").gated(gate))
+
+    def _by_goto(self, residue: str) -> Iterator[CycleList]:
+        runs: list[list[Piece]] = [[]]
+        for piece in self._pieces():
+            if piece.follows_gap and self.record.splits and runs[-1]:
+                runs.append([])
+            runs[-1].append(piece)
+            if piece.position + len(piece.lines) > MAX_SAMPLES_AT_ONCE:
+                raise InputError(
+                    f"has over {MAX_SAMPLES_AT_ONCE:,} samples, which only rainflow can count."
+                )
+        for run in runs:
+            values = [np.concatenate(each) for each in zip(*(p.values for p in run), strict=True)]
+            positions = np.concatenate([p.position + np.arange(len(p.lines)) for p in run])
+            own, repeated = (
+                self._half_cycles(values, how == "repeat") for how in (residue, "repeat")
+            )
+            for cycles, into in (own, self.from_residue), (repeated, self.residue_repeated):
+                into.append(
+                    replace(cycles, starts=positions[cycles.starts], ends=positions[cycles.ends])
+                )
+            yield self.from_residue[-1]
+
+    def _half_cycles(self, values: list[np.ndarray], repeat: bool) -> CycleList:
+        counting = self._counting
+        gate = counting.gate or 0.0
+        if counting.yield_deformation is None:
+            return peak_trough_cycles(values[0], gate, repeat=repeat)
+        if counting.stiffness is None:
+            return plastic_cycles(values[0], counting.yield_deformation, gate, repeat=repeat)
+        return measured_plastic_cycles(
+            *values,
+            yield_deformation=counting.yield_deformation,
+            stiffness=counting.stiffness,
+            gate=gate,
+            repeat=repeat,
+        )
+
+
+def _with_tail(parts: list[CycleList], tail: CycleList) -> CycleList:
+    """One piece's arrays have room for the residue behind them, which saves copying them all."""
+    wholes = [array.base for array in vars(parts[0]).values()]
+    closed, size = parts[0].ranges.size, parts[0].ranges.size + tail.ranges.size
+    if len(parts) > 1 or any(whole is None or whole.size < size for whole in wholes):
+        return CycleList.joined([*parts, tail])
+    for whole, end in zip(wholes, vars(tail).values(), strict=True):
+        whole[closed:size] = end
+    return CycleList(*(whole[:size] for whole in wholes))

@@ -1,0 +1,155 @@
+"""Where a table's numbers start, and what its columns are."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from reliability.errors import InputError
+from reliability.io.cells import Cell, is_gap, is_number, is_time, is_word
+from reliability.io.headings import are_units, as_text, names_and_units, unit_in
+from reliability.io.splitting import Row
+from reliability.text import quoted
+
+NUMBER, TIME, TEXT, EMPTY = "number", "time", "text", "empty"
+MAX_COLUMNS = 20_000
+_MOST_HEADING_ROWS = 6
+
+
+@dataclass(frozen=True)
+class Column:
+    """`index` counts from 0, with empty columns. `sample` has its cells in the first rows."""
+
+    index: int
+    name: str
+    unit: str
+    kind: str
+    sample: Sequence[Cell]
+
+    @property
+    def label(self) -> str:
+        """For a message."""
+        return f"column {quoted(self.name) if self.name else self.index + 1}"
+
+    @property
+    def bare_name(self) -> str:
+        """The name without its unit."""
+        return unit_in(self.name)[0]
+
+    def mentions(self, pattern: str) -> bool:
+        """Whether its name or its unit has these words, in any case."""
+        words = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|_", " ", f"{self.name} {self.unit}".strip())
+        return re.search(pattern, words, re.IGNORECASE) is not None
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`above` is all the text before the first row of numbers."""
+
+    first_line: int
+    columns: list[Column]
+    above: str = ""
+
+
+def layout_of(rows: Sequence[Row], comments: Sequence[Row] = ()) -> Layout:
+    """From the first rows of a table. A commented row may hold the names."""
+    shapes = [frozenset(_filled(cells)) for _, cells in rows]
+    usual = Counter(shape for shape in reversed(shapes) if shape).most_common(1)
+    if not usual:
+        raise InputError("has no numbers in its first lines. Check that it is the right file.")
+    needed = usual[0][0]
+    start = next(i for i, shape in enumerate(shapes) if shape >= needed)
+    start = _past_numbered_names(rows, start, needed)
+    start = _with_incomplete_rows(rows, start, needed)
+    body = [cells for _, cells in rows[start:]]
+    width = Counter(len(cells) for cells in body if _filled(cells)).most_common(1)[0][0]
+    above = sorted(
+        [*(row for row in comments if row[0] < rows[start][0]), *rows[:start]],
+        key=lambda row: row[0],
+    )
+    heading = _heading_rows(rows[:start], needed) or _heading_rows(above[-1:], needed)
+    if heading:
+        width = max(width, *map(len, heading))
+    else:  # Some rows may have a remark more. A remark of several words is still one.
+        width += any(
+            len(c) > width and is_number(c[width - 1]) and not _filled(c[width:]) for c in body
+        )
+    if width > MAX_COLUMNS:
+        raise InputError(
+            f"has over {MAX_COLUMNS:,} columns. Give one sample to a row, not to a column."
+        )
+    columns = columns_of(names_and_units(heading, width), body)
+    return Layout(
+        rows[start][0], columns, " ".join(as_text(c) for _, cells in above for c in cells)
+    )
+
+
+def columns_of(labels: Sequence[tuple[str, str]], body: Sequence[Sequence[Cell]]) -> list[Column]:
+    """The columns with these names and units."""
+    columns = []
+    for index, (name, unit) in enumerate(labels):
+        sample = [cells[index] if index < len(cells) else "" for cells in body]
+        kinds = Counter(
+            NUMBER if is_number(cell) else TIME if is_time(cell) else TEXT
+            for cell in sample[:: 1 + len(sample) // 200]
+            if not is_gap(cell)
+        )
+        kind = max(kinds, key=lambda k: (kinds[k], k != TEXT), default=EMPTY)
+        columns.append(Column(index, name, unit, kind, sample))
+    return columns
+
+
+def _filled(cells: Sequence[Cell]) -> list[int]:
+    return [i for i, cell in enumerate(cells) if is_number(cell) or is_time(cell)]
+
+
+def _past_numbered_names(rows: Sequence[Row], start: int, needed: frozenset[int]) -> int:
+    """pandas writes the names 0, 1, 2 for columns that have none."""
+    texts = [as_text(cell) for cell in rows[start][1]]
+    is_counting = len(texts) > 2 and texts == [*map(str, range(len(texts)))]
+    later = (as_text(cell) for _, cells in rows[start + 1 : start + 5] for cell in cells)
+    return start + (start == 0 and is_counting and not all(text.isdecimal() for text in later))
+
+
+def _with_incomplete_rows(rows: Sequence[Row], start: int, needed: frozenset[int]) -> int:
+    """Rows of data with a gap or a stray word in them must not pass for a heading."""
+    while start:
+        number, cells = rows[start - 1]
+        own = [cells[i] if i < len(cells) else "" for i in sorted(needed)]
+        if [*map(as_text, cells)] == ["", *map(str, range(len(cells) - 1))]:
+            break
+        has_heading = bool(_heading_rows(rows[: start - 1], needed))
+        if any(map(is_word, own)) and not any(is_number(c) or is_time(c) for c in own):
+            # A lone word under a name that has its unit already is no further heading.
+            name = as_text(rows[start - 2][1][0]) if has_heading and len(cells) == 1 else ""
+            is_stray = are_units([unit_in(name)[1].lower()]) and not unit_in(str(cells[0]))[1]
+            if not is_stray or len(rows[start][1]) > 1 or are_units([str(cells[0])]):
+                break
+            start -= 1
+            continue
+        if is_word(cells[0]) and 0 in needed:
+            if not has_heading or str(cells[0]).endswith((":", "=")):
+                break
+            raise InputError(
+                f"has both words and numbers ({quoted(cells[0])}), so it could be heading or data. "
+                "Start it with #, or correct it.",
+                f"line {number}",
+            )
+        is_rule = all(isinstance(c, str) and not c.strip("-") for c in cells)
+        if is_rule or (any(map(is_word, cells)) and not has_heading and not _filled(cells[:1])):
+            break
+        start -= 1
+    return start
+
+
+def _heading_rows(above: Sequence[Row], needed: frozenset[int]) -> list[list[Cell]]:
+    """The rows just above the numbers that have a cell over most of them."""
+    found: list[list[Cell]] = []
+    for _, cells in reversed(above[-3 * _MOST_HEADING_ROWS :]):
+        over = sum(i < len(cells) and cells[i] != "" for i in needed)
+        is_key = str(cells[0]).endswith((":", "=")) or (bool(found) and bool(_filled(cells)))
+        is_rule = all(isinstance(c, str) and not c.strip("-=_ ") for c in cells)
+        is_title = len(cells) == 1 and max(needed) > 0
+        if over and not (is_key or is_rule or is_title) and len(found) < _MOST_HEADING_ROWS:
+            found.insert(0, cells)
+    return found

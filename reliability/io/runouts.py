@@ -1,0 +1,142 @@
+"""The usual ways of marking, in a column of its own, which specimens did not fail."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from reliability.arrays import BoolArray
+from reliability.errors import InputError
+from reliability.io.cells import is_gap
+from reliability.io.headings import as_text
+from reliability.io.layout import NUMBER, Column
+from reliability.io.splitting import Row
+from reliability.io.table import Table, cell_at
+from reliability.text import listed, quoted
+from reliability.validation import folded
+
+
+def _set_of(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
+_FAILED = _set_of(
+    "f fail failed fails failure failures fracture fractured broke broken crack cracked rupture "
+    "ruptured bruch gebrochen ausfall exact observed uncensored notcensored event complete"
+)
+_RAN_OUT = _set_of(
+    "r ro r/o runout runouts ranout censored rightcensored right c s suspended suspension survived "
+    "survivor survival unbroken notbroken unfailed notfailed nofailure nofracture nocrack "
+    "didnotfail dnf nf intact stopped durchl\u00e4ufer durchlaeufer durchlaufer dl * + > -> \u2192"
+)
+_YES, _NO = _set_of("1 true yes y x t ja wahr oui"), _set_of("0 false no n f nein falsch non")
+_OF_RUNOUTS = r"run.?outs?|censor(ed)?\b(?! ?ind)|suspen|surviv|unbroken|durchl|^ro$"
+_OF_FAILURES = r"fail|fractur|\bbroke|bruch|event|observed"
+_OF_STATUS = rf"{_OF_RUNOUTS}|{_OF_FAILURES}|censor|status|outcome|result|state\b"
+OTHER_QUANTITY = r"ratio|\bmean\b|\bmin(imum)?\b|\bid\b|specimen|\bno\b|^nr|freq|thick|temp|^r\b"
+
+
+def marked_beside(
+    table: Table,
+    others: Sequence[Column],
+    rows: Sequence[Row],
+    wanted: str | int | None,
+    mark: str | float | None,
+) -> BoolArray:
+    """Which rows ran out, by the `wanted` column or whichever of the others says so."""
+    if wanted is not None:
+        found = [table.find(wanted, "runout_column")]
+    else:
+        found = [c for c in others if _could_be_status(c, set(_words(c, rows)) - {""})]
+        if mark is not None:
+            found = [c for c in others if _plain(mark) in _words(c, rows)]
+            if len(found) != 1:
+                raise InputError(
+                    f"{quoted(mark)} is in {len(found)} other columns. Check it, "
+                    "or set runout_column.",
+                    "runout_value",
+                )
+    readings = [_ran_out(table, column, rows, mark) for column in found]
+    for column, reading in zip(found[1:], readings[1:], strict=True):
+        for i in np.flatnonzero(reading != readings[0])[:1]:
+            raise InputError(
+                f"{found[0].label} and {column.label} disagree on whether it ran out. Set "
+                "runout_column.",
+                table.line(rows[i][0]),
+            )
+    return readings[0] if readings else np.zeros(len(rows), bool)
+
+
+def _could_be_status(column: Column, words: set[str]) -> bool:
+    if not words:
+        return False
+    if any(
+        re.search("runout|censored|durchl|nofail|notfail|unbroken|suspended", word)
+        for word in words
+    ):
+        return True
+    is_headed = column.mentions(_OF_STATUS) and not column.mentions(
+        r"site|location|mode|origin|type|position|cycle|stress"
+    )
+    if words <= _YES | _NO:
+        # A column of zeros under another name, such as a stress ratio, marks nothing.
+        return is_headed or (
+            not column.mentions(OTHER_QUANTITY + r"|count|number|weight|qty")
+            and (len(words) > 1 or words == {"x"} or not column.name)
+        )
+    return (
+        (is_headed and column.kind != NUMBER)
+        or (words <= _FAILED | _RAN_OUT and not column.mentions(r"class|series|group|detail|categ"))
+        or (is_headed and len(words) <= 3)
+    )
+
+
+def _ran_out(
+    table: Table, column: Column, rows: Sequence[Row], mark: str | float | None
+) -> BoolArray:
+    words = _words(column, rows)
+    seen = set(words)
+    if mark is not None:
+        if _plain(mark) not in seen:
+            raise InputError(f"{quoted(mark)} is not in {column.label}. Check it.", "runout_value")
+        return np.array(words) == _plain(mark)
+    remedy = "Set runout_value to what marks a run-out."
+    if seen - {""} <= _YES | _NO and seen - {"", "f"}:
+        of_runouts, of_failures = column.mentions(_OF_RUNOUTS), column.mentions(_OF_FAILURES)
+        if of_runouts == of_failures or column.mentions(r"\bnot?\b"):
+            shown = listed(sorted(seen - {""}))
+            raise InputError(
+                f"{column.label} holds {shown}, and it is not plain which means a run-out. {remedy}"
+            )
+        is_yes = np.isin(words, [*_YES])
+        if "" in seen and seen & _NO:
+            raise InputError(
+                f"{column.label} is empty. Fill it in.", table.line(rows[words.index("")][0])
+            )
+        return is_yes if of_runouts else ~is_yes
+    for i, word in enumerate(words):
+        is_known = word in _FAILED | _RAN_OUT if word else not seen & _FAILED
+        if not is_known:
+            what = f"holds {quoted(as_text(cell_at(rows[i], column)))}" if word else "is empty"
+            raise InputError(
+                f"{column.label} {what}, so it is not plain whether the specimen failed. {remedy}",
+                table.line(rows[i][0]),
+            )
+    return np.isin(words, [*_RAN_OUT])
+
+
+def _words(column: Column, rows: Sequence[Row]) -> list[str]:
+    cells = (cell_at(row, column) for row in rows)
+    return ["" if is_gap(cell) else _plain(cell) for cell in cells]
+
+
+def _plain(cell: object) -> str:
+    text = as_text(cell) if isinstance(cell, str | float) else str(cell)
+    if text[:1].isalpha():
+        return folded(text).replace(".", "")
+    return re.sub(r"^([01])[.,]0+$", r"\1", text)
+
+
+def is_flag(column: Column, rows: Sequence[Row]) -> bool:
+    """Whether it holds nothing but zeros and ones."""
+    return set(_words(column, rows)) <= {"", "0", "1"}

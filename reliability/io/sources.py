@@ -1,0 +1,191 @@
+"""Where a table's rows come from: a text file, a workbook, or an object in memory."""
+
+import codecs
+import datetime
+import itertools
+import math
+import warnings
+import zipfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from reliability.errors import InputError
+from reliability.io.cells import Cell, is_number, tidied
+from reliability.io.splitting import Row
+from reliability.io.text import encoding_of
+from reliability.text import listed, printable, quoted
+from reliability.validation import choice
+
+MAX_LINE = 1_000_000
+MAX_WORKBOOK_BYTES = 2 * 10**9
+_BLOCK = 2**21
+_HEAD = 2**18
+_ZIP = b"PK\x03\x04"
+_OTHER_KINDS = {
+    b"\xd0\xcf\x11\xe0": "is an old or an encrypted Excel file. Save it as .xlsx or CSV",
+    b"\x1f\x8b": "is compressed. Unpack it",
+    b"%PDF": "is a PDF. Save the table as CSV",
+}
+
+
+def first_bytes(path: Path) -> bytes:
+    """The start of a file that could hold a table."""
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError("is not an ordinary file. Name the file that holds the table.")
+        with path.open("rb") as file:
+            head = file.read(_HEAD)
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", error)
+        raise InputError(f"cannot be read: {cause}. Check the path.") from None
+    for magic, remedy in _OTHER_KINDS.items():
+        if head.startswith(magic):
+            raise InputError(f"{remedy}.")
+    return head
+
+
+def is_workbook(head: bytes) -> bool:
+    """Whatever its name ends in."""
+    return head.startswith(_ZIP)
+
+
+def text_blocks(path: Path, encoding: str) -> Iterator[tuple[int, str]]:
+    """Pieces of whole lines, each with the number of its first."""
+    number = 1
+    try:
+        with path.open(encoding=encoding, errors="replace", newline=None) as file:
+            while block := file.read(_HEAD if number == 1 else _BLOCK):
+                rest = "" if block.endswith("\n") else file.readline(MAX_LINE)
+                if len(rest) == MAX_LINE:
+                    raise InputError(
+                        f"has over {MAX_LINE:,} characters. Give one row to a line.",
+                        f"line {number + block.count(chr(10))}",
+                    )
+                block = (block + rest).replace("\ufeff", "").rstrip("\x1a\0").removesuffix("\n")
+                yield number, block
+                number += block.count("\n") + 1
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}. Check the file.") from None
+
+
+def text_encoding(head: bytes) -> str:
+    """The encoding of a file that starts like this."""
+    encoding = encoding_of(head, is_whole=len(head) < _HEAD)
+    if "\0" in codecs.getincrementaldecoder(encoding)("replace").decode(head).rstrip("\0"):
+        raise InputError("is not text, nor an .xlsx workbook. Save the table as CSV.")
+    return encoding
+
+
+def workbook_rows(path: Path, sheet: str | int | None) -> Iterator[Row]:
+    """The rows of the sheet that is named, or of the only one that holds a table of numbers."""
+    with _opened(path) as book:
+        names = [each.title for each in book.worksheets]
+        if sheet is None:
+            full = [name for name in names if _has_numbers(book[name])] if names[1:] else names
+            if len(full) != 1:
+                raise InputError(
+                    f"has numbers on {len(full)} sheets. Set sheet to one of "
+                    f"{listed(map(quoted, full or names), 'or')}."
+                )
+            sheet = full[0]
+        elif str(sheet) not in names and str(sheet).isdecimal() and 0 < int(sheet) <= len(names):
+            sheet = names[int(sheet) - 1]
+        yield from _sheet_rows(book[choice(str(sheet), names, "sheet", "sheet")])
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[Any]:
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(path) as archive:
+            size = sum(entry.file_size for entry in archive.infolist())
+        if size > MAX_WORKBOOK_BYTES:
+            raise InputError(f"unpacks to over {MAX_WORKBOOK_BYTES:,} bytes. Save it as CSV.")
+        with path.open("rb") as file:
+            with warnings.catch_warnings(action="ignore"):  # They are about styles.
+                book = openpyxl.load_workbook(file, read_only=True, data_only=True)
+            yield book
+    except InputError:
+        raise
+    except Exception as error:  # A damaged workbook can cause any error in its parser.
+        raise InputError(
+            f"is not a whole .xlsx workbook ({printable(str(error))[:100]}). If it is an archive, "
+            "unpack it; otherwise save it again, as .xlsx or CSV."
+        ) from None
+
+
+def _sheet_rows(sheet: Any) -> Iterator[Row]:
+    sheet.reset_dimensions()  # Some programs record a wrong size.
+    for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
+        if cells := _as_cells(values):
+            yield number, cells
+
+
+def _has_numbers(sheet: Any) -> bool:
+    rows = itertools.islice(_sheet_rows(sheet), 200)
+    return sum(any(map(is_number, cells)) for _, cells in rows) >= 3
+
+
+def _as_cells(values: Any) -> list[Cell]:
+    cells = [*map(_as_cell, values)]
+    while cells and cells[-1] == "":
+        cells.pop()
+    return cells
+
+
+def _as_cell(value: object) -> Cell:
+    if isinstance(value, bool | np.bool_):
+        return str(value).lower()
+    if isinstance(value, Real):
+        return "" if math.isnan(value) else float(value)
+    if isinstance(value, datetime.timedelta):
+        return str(value)
+    if isinstance(value, datetime.datetime | datetime.time):
+        return "" if value is pd.NaT else value.isoformat()
+    return "" if value is None or value is pd.NA else tidied(str(value))
+
+
+def as_frame(table: Any) -> pd.DataFrame:
+    """A table in memory, with an index that means something as its first column."""
+    try:
+        if isinstance(table, xr.DataArray):
+            table = table.to_dataset(name=table.name or "value")
+        if isinstance(table, xr.Dataset):
+            if len(table.sizes) != 1:
+                raise ValueError(f"it has {len(table.sizes)} dimensions, not one")
+            units = {
+                name: f"{name} [{each.attrs['units']}]"
+                for name, each in table.variables.items()
+                if "units" in each.attrs
+            }
+            frame = table.reset_coords(drop=True).to_dataframe().rename(columns=units)
+            table = frame.rename_axis(units.get(frame.index.name, frame.index.name))
+        elif np.ma.isMaskedArray(table):
+            table = np.ma.filled(table.astype(float), np.nan)
+        frame = pd.DataFrame(dict(table) if isinstance(table, Mapping) else table)
+        has_labels = frame.index.name is not None or frame.index.dtype.kind in "Mmf"
+        return (
+            frame.reset_index()
+            if has_labels and not isinstance(frame.index, pd.RangeIndex)
+            else frame
+        )
+    except (ValueError, TypeError) as error:
+        raise InputError(
+            f"is not a table ({printable(str(error))[:100]}). Give a file's path, an array, a "
+            "DataFrame, a Dataset, or columns of one length by name."
+        ) from None
+
+
+def frame_rows(frame: pd.DataFrame) -> Iterator[Row]:
+    """Its rows, numbered from 1."""
+    for number, values in enumerate(frame.itertuples(index=False, name=None), 1):
+        if cells := _as_cells(values):
+            yield number, cells

@@ -1,0 +1,305 @@
+"""The one reader of users' tables. It never guesses silently, and it streams."""
+
+import itertools
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from reliability.arrays import FloatArray, IntArray
+from reliability.errors import InputError
+from reliability.io import sources
+from reliability.io.cells import (
+    COMMA,
+    POINT,
+    Cell,
+    is_number,
+    is_word,
+    to_number,
+    unmarked,
+)
+from reliability.io.decimals import decimal_mark
+from reliability.io.headings import as_text, unit_in
+from reliability.io.layout import EMPTY, NUMBER, TEXT, TIME, Column, Layout, columns_of, layout_of
+from reliability.io.naming import find_column
+from reliability.io.plain_rows import PlainRows
+from reliability.io.splitting import (
+    COMMENT,
+    NONE,
+    WHITESPACE,
+    Row,
+    numbered,
+    separator_of,
+    split,
+    with_spaced_names,
+)
+from reliability.text import printable, quoted
+from reliability.validation import choice, whole_number
+
+MAX_SMALL_ROWS = 1_000_000
+_SAMPLE_ROWS, _SAMPLE_CELLS, _BATCH_ROWS = 2000, 100_000, 50_000
+_MOST_NOTES = 20
+_SUMMARY = re.compile(
+    r"(?i)(grand )?(totals?|sum(me)?|mean|average|median|max(imum)?|min(imum)?|std)\W*"
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """What a user may have to say about a file."""
+
+    sheet: str | int | None = None
+    decimal: str | None = None
+    skip_lines: int = 0
+
+
+@dataclass
+class Batch:
+    """Some rows by column. A number is NaN where there is none, and `rows` then has the cells."""
+
+    lines: IntArray
+    numbers: list[FloatArray]
+    texts: list[Any]
+    rows: Sequence[Row] = field(default_factory=list)
+
+
+def place_of(source: object) -> str:
+    """What stands before a message about a table."""
+    return printable(str(source)) if isinstance(source, str | PathLike) else "the table"
+
+
+class Table:
+    """A file, or a table in memory. `fewest_columns` tells "12,5" from two numbers."""
+
+    def __init__(self, source: Any, reading: Reading, fewest_columns: int = 1) -> None:
+        self.warnings: list[str] = []
+        self._decimal = None if reading.decimal is None else _mark(reading.decimal)
+        self._skip = whole_number(reading.skip_lines, "skip_lines", 0, 10**9)
+        self._sheet, self._encoding = reading.sheet, ""
+        self._separator: str | None = None
+        self._path = Path(source) if isinstance(source, str | PathLike) else None
+        if self._path is None:
+            self._frame = sources.as_frame(source)
+            names = ["" if isinstance(name, int) else str(name) for name in self._frame.columns]
+            body = [cells for _, cells in itertools.islice(self._all_rows(), _SAMPLE_ROWS)]
+            self.layout = Layout(1, columns_of([(n, unit_in(n)[1]) for n in names], body))
+        elif sources.is_workbook(head := sources.first_bytes(self._path)):
+            with closing(self._all_rows()) as rows:  # type: ignore[type-var]
+                self.layout = self._sheet_layout(list(itertools.islice(rows, _SAMPLE_ROWS)))
+        else:
+            if reading.sheet is not None:
+                raise InputError(
+                    "would be ignored, as the file is not a workbook. Remove it.", "sheet"
+                )
+            self._encoding = sources.text_encoding(head)
+            self.layout = self._text_layout(fewest_columns)
+        self.columns = [c for c in self.layout.columns if c.name or c.kind != EMPTY]
+
+    def line(self, number: int) -> str:
+        """A row's place, for a message."""
+        return f"{'line' if self._encoding else 'row'} {number}"
+
+    def find(self, wanted: str | int, key: str) -> Column:
+        """The column with this name, this number from 1, or this letter as in a spreadsheet."""
+        return find_column(self.columns, wanted, key, self._encoding)
+
+    def mark_of(self, column: Column) -> str:
+        """The column's decimal mark."""
+        return self._decimal or decimal_mark(column, self.columns, self._separator)
+
+    def rows(self) -> list[Row]:
+        """All the rows of a table of tests or classes."""
+        with closing(self._body(self._all_rows())) as body:  # type: ignore[type-var]
+            rows = list(itertools.islice(body, MAX_SMALL_ROWS + 1))
+        if len(rows) > MAX_SMALL_ROWS:
+            raise InputError(f"has over {MAX_SMALL_ROWS:,} rows. Check that it is the right file.")
+        return rows
+
+    def numbers(self, column: Column, rows: Sequence[Row], *, marked: bool = False) -> FloatArray:
+        """The column's numbers, all of which must be there. They may be `marked` as run-outs."""
+        mark = self.mark_of(column)
+        cells = (cell_at(row, column) for row in rows)
+        values = np.array([to_number(unmarked(c)[0] if marked else c, mark) for c in cells])
+        for i in np.flatnonzero(np.isnan(values))[:1]:
+            raise self.not_a_number(column, rows[i], "Correct it, or remove the row.")
+        return values
+
+    def not_a_number(self, column: Column, row: Row, remedy: str) -> InputError:
+        """The error for a cell that should be a number."""
+        cell = cell_at(row, column)
+        what = "is empty" if cell == "" else f"holds {quoted(as_text(cell))}, which is not a number"
+        if is_number(cell) and not unmarked(cell)[1]:
+            what += f" with a decimal {self.mark_of(column)}, as the others have"
+        return InputError(f"{column.label} {what}. {remedy}", self.line(row[0]))
+
+    def batches(self, numbers: Sequence[Column], texts: Sequence[Column]) -> Iterator[Batch]:
+        """The rows, some at a time, in bounded memory."""
+        marks = [self.mark_of(column) for column in numbers]
+        notes: list[Row] = []
+        pieces: Iterator[Any] = self._blocks() if self._encoding else self._in_batches()
+        for piece in pieces:
+            if self._encoding and not notes:
+                with suppress(ValueError):
+                    yield self._at_speed(piece, numbers, marks, texts)
+                    continue
+            rows = list(self._body(self._split(*piece) if self._encoding else piece, notes))
+            yield Batch(
+                np.array([number for number, _ in rows], np.int64),
+                [
+                    np.array([to_number(cell_at(row, column), mark) for row in rows], float)
+                    for column, mark in zip(numbers, marks, strict=True)
+                ],
+                [[as_text(cell_at(row, column)) for row in rows] for column in texts],
+                rows,
+            )
+        self._note_the_end(notes)
+
+    def _text_layout(self, fewest_columns: int) -> Layout:
+        with closing(self._blocks(self._skip + 1)) as blocks:  # type: ignore[type-var]
+            every = (each for first, text in blocks for each in numbered(text.split("\n"), first))
+            lines, size = [], 0
+            for line in itertools.islice(every, _SAMPLE_ROWS):
+                lines.append(line)
+                if (size := size + len(line[1])) > 10 * _SAMPLE_CELLS and len(lines) > 20:
+                    break
+        self._separator = separator_of([text for _, text in lines], self._decimal, fewest_columns)
+        rows: list[Row] = []
+        comments: list[Row] = []
+        for number, text in lines:
+            comment = COMMENT.match(text)
+            if cells := split(text[comment.end() :] if comment else text, self._separator):
+                (comments if comment else rows).append((number, cells))
+        if self._separator == WHITESPACE:
+            rows, comments = (
+                with_spaced_names(each, dict(lines), rows) for each in (rows, comments)
+            )
+        return layout_of(rows, comments)
+
+    def _sheet_layout(self, rows: list[Row]) -> Layout:
+        return layout_of(
+            [r for r in rows if not _is_comment(r)], [r for r in rows if _is_comment(r)]
+        )
+
+    def _blocks(self, start: int | None = None) -> Iterator[tuple[int, str]]:
+        assert self._path is not None
+        start = start or self.layout.first_line
+        for first, text in sources.text_blocks(self._path, self._encoding):
+            parts = text.split("\n", max(start - first, 0))
+            if len(parts) > start - first:
+                yield max(first, start), parts[-1]
+
+    def _split(self, first: int, text: str) -> Iterator[Row]:
+        assert self._separator is not None
+        for number, line in numbered(text.split("\n"), first):
+            if not COMMENT.match(line) and (cells := split(line, self._separator)):
+                yield number, cells
+
+    def _all_rows(self) -> Iterator[Row]:
+        if self._path is None:
+            yield from sources.frame_rows(self._frame)
+        elif self._encoding:
+            for block in self._blocks():
+                yield from self._split(*block)
+        else:
+            rows = sources.workbook_rows(self._path, self._sheet)
+            yield from (row for row in rows if row[0] > self._skip)
+
+    def _in_batches(self) -> Iterator[list[Row]]:
+        rows = self._all_rows()
+        while batch := list(itertools.islice(rows, _BATCH_ROWS)):
+            yield batch
+
+    def _body(
+        self, rows: Iterator[Row] | list[Row], notes: list[Row] | None = None
+    ) -> Iterator[Row]:
+        """The rows of data. Lines of words are held in `notes`, in case they end the table."""
+        held = [] if notes is None else notes
+        width = len(self.layout.columns)
+        needed = [c for c in self.columns if c.kind in (NUMBER, TIME)]
+        for row in rows:
+            number, cells = row
+            if number < self.layout.first_line or (self._path and _is_comment(row)):
+                continue
+            first = next(cell for cell in cells if cell != "")
+            if is_word(first) and self._path:
+                is_note = not any(is_number(cell_at(row, c)) for c in needed)
+                if (is_note or _SUMMARY.fullmatch(str(first))) and len(held) < _MOST_NOTES:
+                    held.append(row)
+                    continue
+            for note in held:
+                if _SUMMARY.fullmatch(word := as_text(next(c for c in note[1] if c != ""))):
+                    raise InputError(
+                        f"{quoted(word)} stands among the data. Remove the row.", self.line(note[0])
+                    )
+                yield note
+            held.clear()
+            yield self._fitted(row, width) if len(cells) != width else row
+        if notes is None:
+            self._note_the_end(held)
+
+    def _fitted(self, row: Row, width: int) -> Row:
+        number, cells = row
+        is_short = (
+            len(cells) < width
+            and self._separator == WHITESPACE
+            and any(c.kind in (NUMBER, TIME) for c in self.layout.columns[len(cells) :])
+        )
+        if is_short or any(map(is_number, cells[width:])):
+            remedy = "Correct the row."
+            if self._separator == "," and not is_short:
+                remedy = "If a number has a comma in it, save the file with semicolons or tabs."
+            raise InputError(
+                f"has {len(cells)} cells, where the table has {width}. {remedy}", self.line(number)
+            )
+        if len(cells) > width and self.layout.columns[-1].kind == TEXT:
+            return number, [*cells[: width - 1], " ".join(map(as_text, cells[width - 1 :]))]
+        return row
+
+    def _at_speed(
+        self,
+        block: tuple[int, str],
+        numbers: Sequence[Column],
+        marks: Sequence[str],
+        texts: Sequence[Column],
+    ) -> Batch:
+        first, text = block
+        if len(set(marks)) > 1:
+            raise ValueError
+        # The first column is read too, so that a row such as "Total" cannot pass for data.
+        lead = [column for column in self.columns[:1] if column.kind == NUMBER]
+        parser = PlainRows(text, self._separator or NONE, len(self.layout.columns))
+        values = parser.numbers([column.index for column in (*numbers, *lead)], marks[0])
+        times = [parser.times(column.index) for column in texts]
+        return Batch(np.arange(first, first + parser.count), values[: len(numbers)], times)
+
+    def _note_the_end(self, notes: Sequence[Row]) -> None:
+        if notes:
+            text = quoted(" ".join(map(as_text, notes[0][1])).strip())
+            more = f", and the {len(notes) - 1} after it," * (len(notes) > 1)
+            self.warnings.append(
+                f"{self.line(notes[0][0]).capitalize()}, {text}{more or ','} is not data, and was "
+                "left out."
+            )
+
+
+def cell_at(row: Row, column: Column) -> Cell:
+    """Empty if the row is short."""
+    return row[1][column.index] if column.index < len(row[1]) else ""
+
+
+def _is_comment(row: Row) -> bool:
+    return isinstance(row[1][0], str) and COMMENT.match(row[1][0]) is not None
+
+
+def _mark(given: str) -> str:
+    return choice(
+        {".": POINT, ",": COMMA}.get(given, given) if isinstance(given, str) else given,
+        (POINT, COMMA),
+        "mark",
+        "decimal",
+    )

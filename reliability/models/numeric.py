@@ -1,0 +1,178 @@
+"""The base of built-in models, whose numeric settings are numbers or expressions."""
+
+from collections.abc import Callable, Mapping
+from enum import Enum
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from reliability.arrays import BoolArray, FloatArray, Values
+from reliability.errors import InputError, located
+from reliability.expressions import Expression
+from reliability.models.base import Configured, Model, Problem
+from reliability.models.formula import as_expression
+from reliability.probability.variables import Variables
+from reliability.text import listed
+
+Setting = float | str
+
+
+class Domain(Enum):
+    """What a setting may be, and what becomes of a sample that strays outside."""
+
+    ANY = "a finite number"
+    POSITIVE = "above zero"  # The life is undefined.
+    NOT_NEGATIVE = "zero or more"  # The life is undefined.
+    FRACTION = "from 0 to 1"  # The life is undefined.
+    LIMIT = "above zero, or inf for no limit"  # The life is undefined.
+    CAPACITY = "a capacity above zero"  # The member has no capacity, so no life.
+    THRESHOLD = "a threshold of zero or more"  # The member has no threshold.
+    AMPLITUDE = "an amplitude of zero or more"  # The model takes its magnitude.
+    MAGNITUDE = "a size of zero or more"  # Its magnitude is taken.
+
+    def holds(self, value: FloatArray) -> BoolArray:
+        """Where the values are valid."""
+        if self is Domain.ANY:
+            return ~np.isnan(value)
+        if self is Domain.FRACTION:
+            return (value >= 0) & (value <= 1)
+        return value > 0 if self in (Domain.POSITIVE, Domain.LIMIT, Domain.CAPACITY) else value >= 0
+
+    def admit(self, value: FloatArray) -> FloatArray:
+        """The values as the physics should see them."""
+        # A constant is checked when the model is bound.
+        if not value.ndim or self in (Domain.AMPLITUDE, Domain.ANY):
+            return value
+        if self is not Domain.FRACTION and self.holds(value.min(keepdims=True)).all():
+            return value
+        if self in (Domain.CAPACITY, Domain.THRESHOLD):
+            return np.maximum(value, 0.0)
+        return (
+            np.abs(value)
+            if self is Domain.MAGNITUDE
+            else np.where(self.holds(value), value, np.nan)
+        )
+
+
+Numbers = dict[str, tuple[Any, Domain]]
+
+
+class Numeric(Configured):
+    """A model, or a part of one, with numeric settings."""
+
+    def numbers(self) -> Numbers:
+        """Each numeric setting given, with its domain. Those of a part have dotted keys."""
+        raise NotImplementedError
+
+    def given(self, **domains: Domain) -> Numbers:
+        """Those of these fields that are not None."""
+        values = {key: getattr(self, key) for key in domains}
+        return {key: (value, domains[key]) for key, value in values.items() if value is not None}
+
+    def check_constants(self) -> None:
+        """Refuse a setting that is wrong whatever the variables."""
+        for key, expression in self.expressions.items():
+            if not expression.names:
+                self._check(key, expression({}), "is")
+
+    @cached_property
+    def expressions(self) -> dict[str, Expression]:
+        """The numeric settings, parsed."""
+        parsed = {}
+        for key, (value, _) in self.numbers().items():
+            with located(key):
+                parsed[key] = as_expression(value)
+        return parsed
+
+    @cached_property
+    def domains(self) -> dict[str, Domain]:
+        """The domain of each."""
+        return {key: domain for key, (_, domain) in self.numbers().items()}
+
+    @property
+    def names(self) -> frozenset[str]:
+        """The variables that they read."""
+        return frozenset().union(*(each.names for each in self.expressions.values()))
+
+    def settings(self, values: Values) -> dict[str, FloatArray]:
+        """The numeric settings of each sample, leaving out any whose variables are absent."""
+        return {
+            key: self.domains[key].admit(expression(values))
+            for key, expression in self.expressions.items()
+            if expression.names <= values.keys()
+        }
+
+    def _check(self, key: str, value: FloatArray, verb: str) -> None:
+        domain = self.domains[key]
+        if not domain.holds(value) or (np.isinf(value) and domain is not Domain.LIMIT):
+            raise InputError(f"must be {domain.value}, but {verb} {value.item():g}.", key)
+
+
+def within(prefix: str, items: Mapping[str, Any]) -> dict[str, Any]:
+    """The items under a dotted prefix, without it."""
+    return {k[len(prefix) + 1 :]: v for k, v in items.items() if k.startswith(f"{prefix}.")}
+
+
+def prefixed(prefix: str, items: Mapping[str, Any]) -> dict[str, Any]:
+    """The inverse of `within`."""
+    return {f"{prefix}.{key}": value for key, value in items.items()}
+
+
+class NumericModel(Numeric, Model):
+    """A model whose life is a function of its numeric settings."""
+
+    def life_problem(
+        self, life: Callable[[Values], FloatArray], variables: Variables, unit: str, **extras: Any
+    ) -> Problem:
+        """The problem whose life is this function of the settings."""
+        return Problem(
+            variables=variables,
+            function=partial(self._guarded, life),
+            inputs=self.names.intersection(variables),
+            life_unit=unit,
+            explain=self._explain,
+            **extras,
+        )
+
+    def mean_settings(self, variables: Variables) -> dict[str, FloatArray]:
+        """The settings at the mean inputs, once it is checked that they make sense there."""
+        means = variables.at_means()
+        for key, expression in self.expressions.items():
+            with located(key), np.errstate(all="ignore"):
+                for name in sorted(expression.names):
+                    variables.require(name)
+                value = expression(means)
+            self._check(key, value, "at the mean inputs is")
+        return self.settings(means)
+
+    def _guarded(self, function: Callable[[Values], FloatArray], values: Values) -> FloatArray:
+        settings = self.settings(values)
+        life = function(settings)
+        # The physics may give an infinite life to a member with no capacity, or hide a NaN
+        # behind a comparison. Either would count as safe.
+        lowest = {key: value.min() for key, value in settings.items() if value.ndim}
+        for key, least in lowest.items():
+            if self.domains[key] is Domain.CAPACITY and not least > 0:
+                life = np.where(settings[key] == 0, 0.0, life)
+        for key, least in lowest.items():
+            if np.isnan(least):
+                life = np.where(np.isnan(settings[key]), np.nan, life)
+        return life
+
+    def _explain(self, values: Values) -> str:
+        for key, value in self.settings(values).items():
+            if np.isnan(value):
+                found = self.expressions[key](values).item()
+                return f"There {key} is {found:.6g}, and it must be {self.domains[key].value}."
+        return ""
+
+
+def one_of(part: object, *keys: str, needed: bool = True) -> str | None:
+    """Which of these fields was given, after refusing more than one, or none if one is needed."""
+    given = [key for key in keys if getattr(part, key) is not None]
+    if len(given) > 1:
+        raise InputError(f"{listed(given)} say the same thing. Give one.", given[1])
+    if needed and not given:
+        raise InputError(f"needs {listed(keys, 'or')}.")
+    return given[0] if given else None

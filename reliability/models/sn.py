@@ -1,0 +1,329 @@
+"""Life from an S-N curve, a loading and a damage rule."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+from scipy import special
+
+from reliability.arrays import FloatArray, Number, Values
+from reliability.errors import InputError, located
+from reliability.fatigue.damage_rules import (
+    AS_DRAWN,
+    FALLING_RULES,
+    RULES,
+    STRENGTH_CYCLES,
+    Curve,
+    cycles_to_failure,
+    mori_exponent,
+)
+from reliability.fatigue.mean_stress import CORRECTIONS, Correction
+from reliability.fatigue.spectra import MixedSpectrum, Spectrum
+from reliability.models.base import Figure, Problem
+from reliability.models.loadings import (
+    BlockLoading,
+    ConstantLoading,
+    HistoryLoading,
+    Loading,
+    Loadings,
+    as_one_table,
+)
+from reliability.models.numeric import Domain, Numbers, NumericModel, Setting, prefixed, within
+from reliability.models.sn_curves import SCATTER, BaseCurve, CodeCurve, FittedCurve, SNCurve
+from reliability.models.units import SECONDS
+from reliability.probability.variables import Variables
+from reliability.text import compact, quoted
+from reliability.validation import choice, folded
+
+_PARAMETERS = {"goodman": "ultimate_strength", "walker": "walker_exponent"}
+_OTHER_RULES = {"palmgrenminer": "miner", "elementaryminer": "modified-miner"}
+# Mori fitted eq. 8 to strengths from 48 to 178 MPa. Far from those, the unit is in doubt.
+_MORI_STRENGTHS = 30.0, 300.0
+_NEAR_THE_TESTS = 1.5
+
+
+@dataclass(frozen=True, kw_only=True)
+class SN(NumericModel):
+    """Life = critical_damage / the damage that `loading` does on `curve`, by the `rule`.
+
+    `loading` is one loading, or a list of them with their shares. `stress_factor` multiplies every
+    stress. Each numeric setting, here and in the parts, is a number or an expression over the
+    variables, drawn once per member.
+    """
+
+    curve: BaseCurve
+    loading: Loading | Sequence[Loading] | Loadings
+    rule: str = AS_DRAWN
+    critical_damage: Setting = 1.0
+    stress_factor: Setting = 1.0
+    threshold_exponent: Setting | None = None
+    mean_stress: str = "none"
+    ultimate_strength: Setting | None = None
+    walker_exponent: Setting | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.curve, BaseCurve):
+            raise InputError(
+                f"expected SNCurve, CodeCurve or FittedCurve, but got {quoted(self.curve)}.",
+                "curve",
+            )
+        with located("loading"):
+            parts = self.loadings.parts
+        checked = {
+            "loading": parts[0] if len(parts) == 1 else self.loadings,
+            "rule": choice(
+                _OTHER_RULES.get(folded(str(self.rule)), self.rule), RULES, "rule", "rule"
+            ),
+            "mean_stress": choice(self.mean_stress, CORRECTIONS, "correction", "mean_stress"),
+        }
+        for key, value in checked.items():
+            object.__setattr__(self, key, value)
+        if (needed := _PARAMETERS.get(self.mean_stress)) and getattr(self, needed) is None:
+            raise InputError(
+                f'is missing, and mean_stress = "{self.mean_stress}" needs it.', needed
+            )
+        if needed and isinstance(self.curve, CodeCurve):
+            raise InputError(
+                "a code's curve allows for the highest mean stress already, as welds have it. "
+                "Remove this, or give a fully reversed curve by its numbers.",
+                "mean_stress",
+            )
+        self.check_constants()
+
+    @cached_property
+    def loadings(self) -> Loadings:
+        """The loading as a mixture, if only of one."""
+        given = self.loading
+        if isinstance(given, Loadings):
+            return given
+        return Loadings.of(given if isinstance(given, list | tuple) else [given])  # type: ignore[list-item]
+
+    def numbers(self) -> Numbers:
+        own = {
+            "critical_damage": (self.critical_damage, Domain.CAPACITY),
+            "stress_factor": (self.stress_factor, Domain.MAGNITUDE),
+        } | self.given(
+            threshold_exponent=Domain.POSITIVE,
+            ultimate_strength=Domain.CAPACITY,
+            walker_exponent=Domain.FRACTION,
+        )
+        return own | prefixed("curve", self.curve.numbers()) | self.loadings.numbers()
+
+    def bind(self, variables: Variables, life_unit: str | None) -> Problem:
+        for name in self.curve.variables.keys() & variables.keys():
+            raise InputError(f'brings a variable "{name}" of its own. Rename yours.', "curve")
+        variables = variables.with_items(self.curve.variables)
+        means = self.mean_settings(variables)
+        unit, warnings = self._unit(life_unit), [*self._checked_parts(means)]
+        with np.errstate(all="ignore"):
+            spectrum = self._fixed_spectrum(variables)
+            life = partial(self._life, spectrum, unit)
+            warnings += self._doubts(means, life)
+            figures = tuple(self._figures(variables, means, life, unit))
+        is_slow = self.rule in FALLING_RULES and (
+            isinstance(spectrum or self._spectrum(means), MixedSpectrum)
+        )
+        return self.life_problem(
+            life,
+            variables,
+            unit,
+            costly=is_slow,
+            figures=figures,
+            warnings=tuple(warnings),
+            fractiles={
+                name: float(special.ndtr(score))
+                for name, score in self.curve.nominal.items()
+                if name == SCATTER and score
+            },
+        )
+
+    def _life(self, spectrum: Spectrum | None, unit: str, settings: Values) -> FloatArray:
+        curve, exponent = self._curve(settings), settings.get("threshold_exponent")
+        if self.rule == "mori" and exponent is None:
+            exponent = mori_exponent(_strength(curve))
+        curve = curve.with_stresses_over(np.maximum(settings["stress_factor"], 1e-100))
+        cycles = cycles_to_failure(spectrum or self._spectrum(settings), curve, self.rule, exponent)
+        return settings["critical_damage"] * cycles / self._cycles_per(unit, settings)
+
+    def _curve(self, settings: Values) -> Curve:
+        own = within("curve", settings)
+        if self.rule != AS_DRAWN:
+            return self.curve.member_curve(own)
+        return self.curve.curve(own, constant_amplitude=isinstance(self.loading, ConstantLoading))
+
+    def _spectrum(self, settings: Values) -> Spectrum:
+        correction = None
+        if key := _PARAMETERS.get(self.mean_stress):
+            correction = Correction(self.mean_stress, settings[key])
+            if self.mean_stress == "goodman":
+                correction = correction.scaled(settings["stress_factor"])
+        return self.loadings.spectrum(settings, correction)
+
+    def _fixed_spectrum(self, variables: Variables) -> Spectrum | None:
+        """The spectrum, if it is the same for every member but for the stress factor."""
+        keys = [*self.loadings.numbers()]
+        if len(self.loadings.parts) == 1:
+            return None  # It costs nothing to make.
+        keys += {
+            "goodman": ["ultimate_strength", "stress_factor"],
+            "walker": ["walker_exponent"],
+        }.get(self.mean_stress, [])
+        if any(not self.expressions[key].names.isdisjoint(variables.random) for key in keys):
+            return None
+        return as_one_table(self._spectrum(self.settings(variables.at_means())))
+
+    def _cycles_per(self, unit: str, settings: Values) -> Number:
+        if unit in SECONDS:
+            return sum(self.loadings.rates(settings)) * SECONDS[unit]
+        return self.loading.cycles_per_block if unit == "blocks" else 1.0  # type: ignore[union-attr]
+
+    def _unit(self, life_unit: str | None) -> str:
+        first = self.loadings.parts[0]
+        if life_unit is None and first.has_rate:
+            if any(part.states_rate for part in self.loadings.parts):
+                raise InputError(
+                    "has a rate, but life_unit is not given, so it is unclear whether the lives "
+                    "are "
+                    'times. Set life_unit to "s", "h", "days", "years" or "cycles".',
+                    "loading",
+                )
+        elif life_unit in SECONDS and not first.has_rate:
+            *others, last = reversed(first.RATES)
+            raise InputError(
+                f'needs a rate to give lives in "{life_unit}". Add {", ".join(others)} or {last}, '
+                'or set life_unit to "cycles".',
+                "loading",
+            )
+        elif life_unit == "blocks" and not isinstance(self.loading, BlockLoading):
+            raise InputError(
+                'must be one history or one histogram for lives in "blocks". Use cycles or a time.',
+                "loading",
+            )
+        return life_unit or "cycles"
+
+    def _checked_parts(self, means: Values) -> Iterator[str]:
+        is_code = isinstance(self.curve, CodeCurve)
+        with located("curve"):
+            if isinstance(self.curve, CodeCurve):
+                self.curve.require_scatter()
+            if isinstance(self.curve, SNCurve):
+                self.curve.check_knees(within("curve", means))
+            curve = self.curve.member_curve(within("curve", means))
+            has_floor = self.rule == "cut-off" and curve.cut_off is not None
+            if (
+                self.rule not in (AS_DRAWN, "modified-miner")
+                and curve.fatigue_limit is None
+                and not has_floor
+            ):
+                raise InputError(
+                    f'is missing, and the rule "{self.rule}" needs it.', "fatigue_limit"
+                )
+        yield from self.curve.warnings
+        needs_mpa = is_code or (self.rule == "mori" and self.threshold_exponent is None)
+        for key, part in self.loadings.labelled():
+            with located(key):
+                yield from part.check(needs_mpa=needs_mpa, needs_means=self.mean_stress != "none")
+        shares = float(sum(np.sum(own.get("share", 1.0)) for own in self.loadings.split(means)))
+        has_rate = self.loadings.parts[0].has_rate
+        if shares > 1.005 or (shares < 0.995 and not has_rate):
+            raise InputError(f"the shares add up to {shares:g}. Make them add up to 1.", "loading")
+        if shares < 0.995:
+            yield f"The shares add up to {shares:g}, so the rest of the time is taken as unloaded."
+
+    def _doubts(self, means: Values, life: "partial[FloatArray]") -> Iterator[str]:
+        for key, is_used in (
+            ("threshold_exponent", self.rule == "mori"),
+            *((key, self.mean_stress == name) for name, key in _PARAMETERS.items()),
+        ):
+            if getattr(self, key) is not None and not is_used:
+                yield f"{key} has no effect with this rule and this mean_stress."
+        curve, spectrum = self._curve(means), self._spectrum(means)
+        strength = _strength(curve).item()
+        is_usual = _MORI_STRENGTHS[0] <= strength <= _MORI_STRENGTHS[1]
+        if self.rule == "mori" and self.threshold_exponent is None and not is_usual:
+            yield (
+                "Mori's eq. 8 takes the strength in MPa, and was fitted from 48 to 178. Here it "
+                "is "
+                f"{compact(strength, 3)}. Check the unit, or give threshold_exponent."
+            )
+        if not curve.cycles > 0 or strength > 1e30:
+            return
+        equivalent = self._equivalent_range(means)
+        is_varied = not isinstance(self.loading, ConstantLoading)
+        if np.isinf(life(means)).all() and equivalent > 0:
+            limits = [
+                key for key in ("curve.fatigue_limit", "curve.cut_off") if key in self.expressions
+            ]
+            if not any(self.expressions[key].names for key in limits):
+                yield (
+                    "At the mean inputs no range reaches the curve's limit, so Pf rests on that "
+                    "limit, "
+                    "which has no scatter here. Consider a random fatigue_limit or cut_off."
+                )
+        elif (
+            self.rule == AS_DRAWN
+            and is_varied
+            and self.curve.limit_ends_it
+            and curve.fatigue_limit is not None
+        ):
+            plain = cycles_to_failure(
+                spectrum, curve.with_stresses_over(means["stress_factor"]), "haibach"
+            )
+            if (
+                life(means) * self._cycles_per(life.args[1], means)
+                > 1.1 * means["critical_damage"] * plain
+            ):
+                yield (
+                    "As the curve is drawn, ranges below the fatigue limit never do damage, which "
+                    "is "
+                    "unsafe once larger ones have started a crack. Choose a rule, such as "
+                    '"haibach".'
+                )
+        if isinstance(self.curve, FittedCurve) and equivalent > 0:
+            tested = self.curve.tests.tests.stress * (
+                2 if self.curve.stress_measure == "amplitude" else 1
+            )
+            if not tested.min() / _NEAR_THE_TESTS < equivalent < tested.max() * _NEAR_THE_TESTS:
+                yield (
+                    f"The equivalent range, {compact(equivalent, 3)}, is far from the tested "
+                    "ranges of "
+                    f"{compact(tested.min(), 3)} to {compact(tested.max(), 3)}. The line is "
+                    "extrapolated."
+                )
+
+    def _equivalent_range(self, settings: Values) -> float:
+        curve = self._curve(settings)
+        moment = self._spectrum(settings).moment(curve.slopes[0], curve.reference)
+        return float(
+            np.sum(settings["stress_factor"] * curve.reference * moment ** (1 / curve.slopes[0]))
+        )
+
+    def _figures(
+        self, variables: Variables, means: Values, life: "partial[FloatArray]", unit: str
+    ) -> Iterator[Figure]:
+        yield Figure("life_at_means", "life at the mean inputs", unit, life(means).item())
+        if isinstance(self.curve, CodeCurve):
+            on_design = self.settings(variables.at_means() | self.curve.nominal)
+            yield Figure(
+                "life_on_design_curve", "the same on the design curve", unit, life(on_design).item()
+            )
+        long_name = "equivalent range of all cycles, on the first slope"
+        yield Figure("equivalent_range", long_name, "as given", self._equivalent_range(means))
+        if self.loadings.parts[0].has_rate:
+            yearly = np.sum(self._cycles_per("years", means))
+            yield Figure("cycles_per_year", "cycles in a year", "1", float(yearly))
+        if isinstance(self.loading, BlockLoading):
+            what = (
+                "record, with its residue repeated"
+                if isinstance(self.loading, HistoryLoading)
+                else "histogram"
+            )
+            yield Figure(
+                "cycles_per_block", f"cycles in the {what}", "1", self.loading.cycles_per_block
+            )
+
+
+def _strength(curve: Curve) -> FloatArray:
+    """The range at two million cycles on the first line."""
+    return replace(curve, slopes=curve.slopes[:1], knees=()).range_at(STRENGTH_CYCLES)

@@ -1,0 +1,193 @@
+"""A count, a fit and the code curves: as plain values for JSON, and as text for the terminal."""
+
+from typing import Any
+
+import numpy as np
+from rich.table import Table
+
+from reliability.fatigue.codes import CODES, Code
+from reliability.fatigue.damage_rules import STRENGTH_CYCLES
+from reliability.fatigue.sn_fit import SNFit
+from reliability.fatigue.tally import CycleTally
+from reliability.io.counting import Count, Counting
+from reliability.report.cells import new_table, percent
+from reliability.text import compact, printable
+
+_MOST_ROWS = 200
+_RESIDUES = {"half": "as half cycles", "repeat": "as if the record repeats"}
+
+
+def count_summary(
+    count: Count, counting: Counting, tally: CycleTally, constant: float | None
+) -> dict[str, Any]:
+    """What `reliability count` found. `constant` is K in N x range^slope = K."""
+    record, (edges, cycles, _) = count.record, tally.spectrum()
+    duration = record.duration_s
+    summary = {
+        "cycles": tally.cycles,
+        "max_range": tally.max_range,
+        "range_moment": tally.range_moment,
+        "slope": tally.slope,
+        "equivalent_range": tally.equivalent_range(tally.cycles),
+        "equivalent_range_1hz": duration and tally.equivalent_range(duration),
+        "residue": counting.residue,
+        "criterion": counting.criterion,
+        "gate": counting.gate or 0.0,
+        "scale": counting.scale,
+        "samples": record.samples,
+        "duration_s": duration,
+        "column": record.name,
+        "unit": record.unit if counting.scale == 1 else "",
+    }
+    if constant:
+        damage = tally.range_moment / constant
+        summary |= {"damage": damage, "damage_rate": duration and damage / duration}
+    return summary | {
+        "spectrum": {"upper_edges": edges.tolist(), "cycles": cycles.tolist()},
+        "warnings": list(count.warnings),
+    }
+
+
+def count_tables(summary: dict[str, Any], tally: CycleTally, guess: str) -> list[Table | str]:
+    """The spectrum, and the totals."""
+    unit = f" {printable(summary['unit'])}" if summary["unit"].strip("-") else ""
+    spectrum = new_table(f"range up to{unit and chr(10) + unit}", "cycles", "share of\ndamage")
+    edges, cycles, moments = tally.spectrum()
+    for i in np.flatnonzero(cycles)[-_MOST_ROWS:]:
+        spectrum.add_row(
+            compact(edges[i], 8), f"{cycles[i]:,.1f}", percent(moments[i] / tally.range_moment)
+        )
+    totals = new_table("", "", labels=2)
+    totals.show_header = False
+    rows = {
+        "samples": f"{summary['samples']:,}",
+        "duration": summary["duration_s"]
+        and f"{compact(summary['duration_s'], 7)} s{guess and f' ({guess})'}",
+        "counted by": summary["criterion"]
+        + f", with a gate of {compact(summary['gate'])}" * bool(summary["gate"]),
+        "residue": _RESIDUES[summary["residue"]],
+        "cycles": f"{tally.cycles:,.1f}",
+        "largest range": compact(tally.max_range, 6) + unit,
+        f"sum of count x range^{tally.slope:g}": compact(tally.range_moment, 7),
+        f"equivalent range, at {tally.cycles:,.1f} cycles": compact(summary["equivalent_range"])
+        + unit,
+        "equivalent range, at 1 Hz": summary["duration_s"]
+        and compact(summary["equivalent_range_1hz"]) + unit,
+        "damage": "damage" in summary and compact(summary["damage"]),
+        "damage rate": summary.get("damage_rate") and f"{compact(summary['damage_rate'])} / s",
+    }
+    for label, value in rows.items():
+        if value:
+            totals.add_row(label, value)
+    return [spectrum, totals]
+
+
+def fit_summary(fit: SNFit, survival: float) -> dict[str, Any]:
+    """What `reliability fit` found."""
+    characteristic = fit.characteristic_log10_k(survival)
+
+    def strength(log10_k: float) -> float:
+        return float(10 ** min((log10_k - np.log10(STRENGTH_CYCLES)) / fit.slope, 300))
+
+    keys = (
+        "slope log10_k log10_std failures runouts method slope_is_fixed slope_error log10_k_error"
+    )
+    return {key: getattr(fit, key) for key in keys.split()} | {
+        "parameter_correlation": fit.parameter_correlation,
+        "correlation": fit.correlation,
+        # Goto's statistics, in which a COV is the standard deviation of the natural logarithm.
+        "slope_cov": fit.slope_error / fit.slope,
+        "constant_cov": float(np.log(10) * fit.log10_k_error),
+        "life_cov": float(np.log(10) * fit.log10_std),
+        "mean_stress_level": float(fit.tests.stress.mean()),
+        "strength": strength(fit.log10_k),
+        "survival": survival,
+        "characteristic_log10_k": characteristic,
+        "characteristic_strength": strength(characteristic),
+        "stress_measure": fit.tests.stress_measure,
+        "unit": fit.tests.unit,
+        "warnings": list(fit.warnings),
+    }
+
+
+def fit_tables(summary: dict[str, Any]) -> list[Table | str]:
+    """The line with its errors, and the characteristic line."""
+    measure, unit = summary["stress_measure"] or "stress", printable(summary["unit"])
+    table = new_table("", "estimate", "standard\nerror", "as a COV", labels=1)
+    of_slope = (
+        ["fixed"]
+        if summary["slope_is_fixed"]
+        else [f"{summary[k]:.3f}" for k in ("slope_error", "slope_cov")]
+    )
+    table.add_row("slope", f"{summary['slope']:.4f}", *of_slope)
+    table.add_row(
+        "log10_k",
+        f"{summary['log10_k']:.4f}",
+        *(f"{summary[k]:.3f}" for k in ("log10_k_error", "constant_cov")),
+    )
+    table.add_row(
+        "log10_std, the scatter", f"{summary['log10_std']:.4f}", "", f"{summary['life_cov']:.3f}"
+    )
+    for key, label in (
+        ("parameter_correlation", "slope and log10_k"),
+        ("correlation", "log stress and log life"),
+    ):
+        if summary[key] is not None:
+            table.add_row(f"correlation of {label}", f"{summary[key]:.4f}")
+    lines = new_table(
+        "line", "log10_k", f"{measure} at\n2e6 cycles{unit and f' ({unit})'}", labels=1
+    )
+    for label, prefix in (
+        ("mean", ""),
+        (f"characteristic, {100 * summary['survival']:.3g} % survival", "characteristic_"),
+    ):
+        lines.add_row(
+            label, f"{summary[prefix + 'log10_k']:.4f}", compact(summary[prefix + "strength"])
+        )
+    headline = (
+        f"log10(cycles) = log10_k - slope x log10({measure}), by {summary['method']}, from "
+        f"{summary['failures']} failures and {summary['runouts']} run-outs"
+    )
+    return [headline, table, lines]
+
+
+def code_tables(names: list[str]) -> list[Table | str]:
+    """Each code's details, with how far they were verified."""
+    tables: list[Table | str] = []
+    for name in names:
+        tables += [
+            f'code = "{name}", {CODES[name].edition} edition. {CODES[name].note}',
+            _details(CODES[name]),
+        ]
+    return [
+        *tables,
+        "These are design curves, in ranges and MPa. Sources are public transcriptions, not the "
+        "printed standards.",
+    ]
+
+
+def _details(code: Code) -> Table:
+    columns = {
+        "detail": [d.name for d in code.details],
+        "environment": [d.environment for d in code.details],
+        "stress": [d.stress_type for d in code.details],
+        "slopes": [
+            ", ".join(f"{m:g}" for m in (d.slope, d.second_slope) if m) for d in code.details
+        ],
+    }
+    numbers = {
+        "at 2e6": ("strength", 1),
+        "knee": ("knee", 1),
+        "fatigue\nlimit": ("fatigue_limit", 1),
+        "cut-off": ("cut_off", 1),
+        "log10\nstd": ("log10_std", 3),
+        "thickness\nexponent": ("thickness_exponent", 2),
+    }
+    for header, (key, digits) in numbers.items():
+        values = [getattr(detail, key) for detail in code.details]
+        columns[header] = ["-" if value is None else f"{value:.{digits}f}" for value in values]
+    columns = {k: v for k, v in columns.items() if set(v) not in ({"-"}, {"air"}, {"normal"})}
+    table = new_table(*columns, "verified", labels=1)
+    for detail, *cells in zip(code.details, *columns.values(), strict=True):
+        table.add_row(*cells, detail.verified)
+    return table

@@ -1,0 +1,19 @@
+"""Writing a figure whole."""
+
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from reliability.io.atomic import check_target, writing_whole
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+PLOT_FORMATS = (".png", ".svg", ".pdf")
+
+
+def save_figure(figure: "Figure", path: str | PathLike[str]) -> None:
+    """The ending picks the format."""
+    suffix = check_target(Path(path), PLOT_FORMATS)
+    with writing_whole(Path(path)) as file:
+        figure.savefig(file, format=suffix[1:])

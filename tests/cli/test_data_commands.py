@@ -1,0 +1,82 @@
+import json
+
+import pandas as pd
+import pytest
+from typer.testing import CliRunner
+
+from reliability.cli.app import app
+
+
+@pytest.fixture
+def invoke(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    rows = "".join(f"{i / 4},{5 * (i % 2)}\n" for i in range(200))
+    (tmp_path / "gauge.csv").write_text("time (s),[bold]$x^$\x1b[2J\n" + rows)
+    return lambda *words: CliRunner().invoke(app, [*map(str, words)], catch_exceptions=False)
+
+
+def test_count(invoke, tmp_path):
+    options = "count", "gauge.csv", "--scale", 2, "--residue", "repeat", "--constant", 1e6
+    found = json.loads(invoke(*options, "--json", "-o", "c.csv", "--plot", "c.png").stdout)
+    expected = {
+        "cycles": 100,
+        "max_range": 10,
+        "range_moment": 1e5,
+        "residue": "repeat",
+        "damage_rate": 0.002,
+    }
+    assert {key: found[key] for key in expected} == expected
+    assert found["equivalent_range_1hz"] == pytest.approx(12.599, abs=5e-4)
+    cycles = pd.read_csv(tmp_path / "c.csv")
+    assert (cycles["count"].sum(), set(cycles["range"]), set(cycles["mean"])) == (100, {10}, {5})
+    shown = invoke(*options).stdout
+    assert "as if the record repeats" in shown
+    assert "[bold]$x^$\\x1b[2J" in shown
+
+
+def test_count_of_a_flat_record(invoke, tmp_path):
+    (tmp_path / "flat.csv").write_text("7\n7\n7\n")
+    assert json.loads(invoke("count", "flat.csv", "--json").stdout)["cycles"] == 0
+    assert invoke("count", "flat.csv", "--plot", "c.svg").exit_code == 0
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (
+            [],
+            'line 202: column "[bold]$x^$\\x1b[2J" holds "OVERLOAD", which is not a number. Set '
+            "--gaps to",
+        ),
+        (["--slope", 0], "--slope: must be above zero"),
+        (["--column", "y"], "--column: there is no column"),
+        (["--criterion", "plastic-deformation"], "--yield-deformation: is missing"),
+        (["-o", "gauge.csv"], "is the input itself"),
+    ],
+)
+def test_a_bad_count_writes_nothing(invoke, tmp_path, options, message):
+    with (tmp_path / "gauge.csv").open("a") as file:
+        file.write("50,OVERLOAD\n")
+    done = invoke("count", "gauge.csv", "-o", "c.csv", "--json", *options)
+    assert (done.exit_code, done.stdout) == (2, "")
+    assert message in done.stderr
+    assert [path.name for path in tmp_path.iterdir()] == ["gauge.csv"]
+
+
+def test_fit(invoke, root):
+    tests = root / "scenarios/data/goto-tests.csv"
+    done = invoke("fit", tests, "--json", "--plot", "f.pdf")
+    found = json.loads(done.stdout)
+    assert [found[key] for key in ("slope", "life_cov", "failures", "runouts")] == pytest.approx(
+        [2.5052, 0.300, 10, 0], abs=5e-4
+    )
+    assert "are times, and were taken as cycles. Set --cycles-scale" in done.stderr
+    assert "fixed" in invoke("fit", tests, "--slope", 2.5).stdout
+    assert invoke("fit", tests, "--survival", 95).exit_code == 2
+
+
+def test_curves(invoke):
+    shown = invoke("curves").stdout
+    assert all(word in shown for word in ("DNV-RP-C203", "BS 7608", "two sources", "FAT90"))
+    assert "FAT160" not in shown
+    assert invoke("curves", "jssc").stdout.count("unchecked") == 8

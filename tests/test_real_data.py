@@ -1,0 +1,118 @@
+"""Other people's files, as they saved them, against values from other tools."""
+
+import csv
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+import rainflow as peer
+from scipy import special
+
+import reliability as rel
+
+SHARED = Path(__file__).parents[2] / "shared"
+pytestmark = pytest.mark.skipif(
+    not (SHARED / "data").is_dir(), reason="the reference data are not part of the project"
+)
+
+
+@pytest.fixture(scope="module")
+def expected():
+    return json.loads((SHARED / "data/expected.json").read_text())
+
+
+@pytest.mark.parametrize(
+    ("name", "column", "duration"),
+    [
+        ("wafo_sea.dat", None, 2381),
+        ("munich_ReferenceStateDMS_CNAt100Hz.csv", None, 600),
+        ("openfast_AOC_WSt.out", "RootMFlp3", 30.05),
+        ("hysteresis_SPC1.csv", 2, None),
+    ],
+)
+def test_counts(expected, name, column, duration):
+    own = (expected["time_histories"] | expected["hysteresis"])[name]
+    for residue, key in ("half", "half_residue_rainflow"), ("repeat", "repeated_history_rainflow"):
+        cycles = rel.rainflow(SHARED / "data" / name, column=column, residue=residue)
+        found = cycles.total, cycles.max_range, cycles.range_moment(3), cycles.range_moment(5)
+        assert found == pytest.approx(tuple(own[key].values()), rel=1e-9)
+        assert (cycles.samples, cycles.warnings) == (own["samples"], ())
+        assert cycles.duration_s == (duration and pytest.approx(duration, rel=1e-5))
+
+
+def test_a_table_of_spectra_reads_too(expected):
+    assert rel.rainflow(SHARED / "data/pylife_PSD_values.csv", column="DU Li Vo X").samples == 4097
+
+
+@pytest.mark.parametrize("name", ["pylife_fatigue-data-fractures.csv", "meeker_LaminatePanel.csv"])
+def test_fits(expected, name):
+    own, fit = expected["sn"][name], rel.fit_sn(SHARED / "data" / name)
+    assert (fit.slope, fit.log10_k, fit.log10_std) == pytest.approx(
+        tuple(own["censored_ml_scipy"].values())[:3], rel=1e-4
+    )
+    assert (fit.failures + fit.runouts, fit.runouts) == (own["n"], own["runouts"])
+    failed = ~fit.tests.is_runout
+    plain = rel.fit_sn({"stress": fit.tests.stress[failed], "cycles": fit.tests.cycles[failed]})
+    found = plain.slope, plain.log10_k, plain.log10_std, plain.slope_error
+    assert found == pytest.approx(tuple(own["ols_failures_only"].values()), rel=1e-4)
+
+
+def test_the_measured_bridge_record_gives_a_pf_curve(tmp_path, assert_agrees):
+    """The strains are tiny, so they are scaled up to stresses that matter."""
+    record = SHARED / "data/munich_ReferenceStateDMS_CNAt100Hz.csv"
+    (tmp_path / "case.toml").write_text(f"""
+        [variables]
+        miner_sum = {{ distribution = "lognormal", log_mean = 0, log_std = 0.3 }}
+        [model]
+        kind = "sn"
+        critical_damage = "miner_sum"
+        curve = {{ code = "DNV-RP-C203", detail = "F", environment = "air" }}
+        loading = {{ kind = "history", file = '{record}', scale = 4.2 }}
+        [analysis]
+        design_life = [10, 30, 100]
+        life_unit = "years"
+    """)
+    stress = 4.2 * np.loadtxt(record, delimiter=",", skiprows=1, usecols=1)
+    ranges, counts = np.transpose(
+        peer.count_cycles(np.append(np.roll(stress, -stress.argmax()), stress.max()))
+    )
+    damage = counts @ np.minimum(ranges**3 / 10**11.855, ranges**5 / 10**15.091)
+    median = 10**0.4 * 600 / damage / (365.25 * 86400)
+    result = rel.run(tmp_path / "case.toml")
+    assert_agrees(
+        result, special.ndtr(np.log(result.design_life / median) / np.hypot(0.3, 0.2 * np.log(10)))
+    )
+
+
+COLUMNS = {
+    "slope": "m1",
+    "second_slope": "m2",
+    "strength": "s_2e6",
+    "knee": "s_knee",
+    "fatigue_limit": "ca_limit",
+    "cut_off": "va_cutoff",
+    "log10_std": "sd_log_n",
+    "thickness_exponent": "thickness_exponent",
+}
+
+
+def test_the_code_curves_match_the_reference_table():
+    with (SHARED / "sn_curves.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    for row in rows:
+        name = {"code": row["standard"], "detail": row["class"]}
+        name |= {key: row[key] for key in ("environment", "stress_type")}
+        if row["status"] == "R" and row["standard"] != "JSSC":
+            with pytest.raises(rel.InputError, match="has no detail"):
+                rel.CodeCurve(**name)
+            continue
+        ours = rel.CodeCurve(**name).row
+        assert (
+            ours.verified
+            == {"V2": "two sources", "V1": "one source", "R": "unchecked"}[row["status"]]
+        )
+        for key, column in COLUMNS.items():
+            tolerance = 3e-3 if key == "knee" else 3e-4
+            theirs = pytest.approx(float(row[column]), rel=tolerance) if row[column] else None
+            assert getattr(ours, key) == theirs, (row, key)
