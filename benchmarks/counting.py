@@ -103,7 +103,7 @@ def long_file() -> float:
 
 def against_length() -> float:
     """The largest growth in the cost of a sample, for a record ten times longer."""
-    lengths, samples = (10**4, 10**5, 10**6, 10**7), 2**20
+    lengths, samples = (10**4, 10**5, 10**6, 10**7), 2**22
     noise = np.random.default_rng(0).normal(0, 20, max(lengths))
     loadings = [rel.HistoryLoading(cycles=rel.rainflow(noise[:n])) for n in lengths]
     curve = rel.SNCurve(slope=[3, 5], strength=90, fatigue_limit=66, cut_off=36)

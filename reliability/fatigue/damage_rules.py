@@ -97,10 +97,6 @@ def cycles_to_failure(
 def _damage_per_cycle(spectrum: Spectrum, curve: Curve) -> FloatArray:
     lines = curve.lines()
     floor = 0.0 if curve.cut_off is None else curve.cut_off
-    bottoms = [*(np.maximum(top, floor) for _, top, _, _ in lines[1:]), floor]
-    return np.asarray(
-        sum(
-            spectrum.moment(slope, reference, bottom, top) / cycles
-            for (slope, top, reference, cycles), bottom in zip(lines, bottoms, strict=True)
-        )
-    )
+    edges = [np.inf, *(np.maximum(top, floor) for _, top, _, _ in lines[1:]), floor]
+    moments = spectrum.moments([(slope, reference) for slope, _, reference, _ in lines], edges)
+    return np.asarray(sum(moment / line[-1] for moment, line in zip(moments, lines, strict=True)))

@@ -5,7 +5,8 @@ Running sums give the moment between any two ranges. They hold for one slope, so
 interpolated between several, to about 1e-7.
 """
 
-from collections.abc import Callable
+import itertools
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeVar
@@ -84,6 +85,14 @@ class RangeTable(Remembering):
 
         return self.remembered(("sums", slope), make)
 
+    def between(self, slope: float, start: IntArray, stop: IntArray) -> FloatArray:
+        """The moment of range / top from one position up to another."""
+        below, above = self.sums(slope)
+        # Each sum keeps the digits of the few ranges at its own end.
+        if stop.min(initial=self.ranges.size) == self.ranges.size:
+            return above[start]
+        return np.maximum(below[stop] - below[start], 0)
+
     def falling(self, slope: float, limit: FloatArray, exponent: FloatArray | None) -> FloatArray:
         """As `Spectrum.falling`, with the top as the reference.
 
@@ -94,7 +103,7 @@ class RangeTable(Remembering):
         ratio = np.minimum(limit / self.top, 1.0)
         if exponent is not None:
             powers = self.remembered(("powers", slope), lambda: PowerSum(*self._steps(slope)))
-            later = powers(ratio, 1 / exponent)
+            later = powers(ratio, 1 / exponent, beside=first)
         else:
             plain, weighted = self.remembered(("stairs", slope), lambda: self._stairs(slope))
             passed = self.count_below(np.minimum(limit, self.top))
@@ -114,23 +123,31 @@ class RangeTable(Remembering):
         weighted = np.logaddexp.accumulate(np.log(steps) + less_one(slope) * np.log(places))
         return np.append(0.0, steps.cumsum()), np.append(-np.inf, weighted)
 
-    def _buckets(self) -> tuple[int, IntArray]:
+    def _buckets(self) -> tuple[int, np.ndarray]:
         """Where each bucket of floating-point numbers begins among the ranges."""
         keys = self.ranges.view(np.int64) >> _BUCKET_SHIFT
         first = max(int(keys[0]), int(keys[-1]) - _BUCKETS)
         starts = keys.searchsorted(np.arange(first, keys[-1] + 2))
         starts[0] = 0
-        return first, starts
+        return first, starts.astype(np.int32)
 
 
 @compiled
 def _count_below(
-    ranges: FloatArray, values: FloatArray, bits: IntArray, first: int, starts: IntArray
+    ranges: FloatArray, values: FloatArray, bits: IntArray, first: int, starts: np.ndarray
 ) -> IntArray:
     counts = np.empty(values.size, np.int64)
     for i in range(values.size):
         bucket = min(max((bits[i] >> _BUCKET_SHIFT) - first, 0), starts.size - 2)
-        low, high = starts[bucket], starts[bucket + 1]
+        low, high = np.int64(starts[bucket]), np.int64(starts[bucket + 1])
+        if high - low <= 3 and low + 3 <= ranges.size:  # As nearly always; and then with no branch.
+            value = values[i]
+            low += (
+                int(ranges[low] < value)
+                + int(ranges[low + 1] < value)
+                + int(ranges[low + 2] < value)
+            )
+            high = low
         while low < high:
             middle = (low + high) >> 1
             if ranges[middle] < values[i]:
@@ -151,16 +168,20 @@ class DiscreteSpectrum(Spectrum):
     def moment(
         self, slope: Number, reference: Number, low: Number = 0.0, high: Number = np.inf
     ) -> FloatArray:
-        table = self.table.coarse if np.ndim(slope) else self.table
-        start, stop = (table.count_below(self._own(end)) for end in (low, high))
-        is_open = not np.ndim(high) and high == np.inf
+        return self.moments([(slope, reference)], [high, low])[0]
 
-        def between(slope: float, start: IntArray, stop: IntArray) -> FloatArray:
-            below, above = table.sums(slope)
-            return above[start] if is_open else np.maximum(below[stop] - below[start], 0)
-
-        own = _over_slopes(between, slope, start, stop)
-        return np.where(own > 0, own * self._unit(table, slope, reference), 0.0)
+    def moments(
+        self, lines: Sequence[tuple[Number, Number]], edges: Sequence[Number]
+    ) -> list[FloatArray]:
+        table = self.table.coarse if any(np.ndim(slope) for slope, _ in lines) else self.table
+        places = [table.count_below(self._own(edge)) for edge in edges]
+        moments = []
+        for (slope, reference), (stop, start) in zip(
+            lines, itertools.pairwise(places), strict=True
+        ):
+            own = _over_slopes(table.between, slope, start, stop)
+            moments.append(np.where(own > 0, own * self._unit(table, slope, reference), 0.0))
+        return moments
 
     def falling(self, slope: Number, reference: Number, threshold: FallingThreshold) -> FloatArray:
         table = self.table.coarse if np.ndim(slope) else self.table

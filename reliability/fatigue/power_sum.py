@@ -1,44 +1,59 @@
 """The sum of weight x (1 - place / x)^power over the places below x, for any x and power.
 
-Each member has its own x and power, so no running sum serves. The places are held in a binary tree.
+Each member has its own x and power, so no running sum serves. The span is halved again and again.
 A branch that is far from x, for its width, is summed at once by a binomial series in its moments.
-That takes some forty powers for any number of places, and is right to about 1e-7.
+One that is too near x to matter is not opened. That takes some twenty powers for any number of
+places, and is right to about 1e-5.
 """
 
 import numpy as np
 
-from reliability.arrays import FloatArray
+from reliability.arrays import FloatArray, IntArray
 from reliability.fatigue.compiled import compiled
 
-_LEAF, _TERMS, _FAR = 4, 10, 0.35
+_FEW, _DEEPEST, _TERMS, _FAR = 3, 12, 8, 0.35
+_NEGLIGIBLE = 4e-5
 
 
 class PowerSum:
-    """`places` rise, and `weights` are not negative."""
+    """`places` rise from 0 to 1, and `weights` are not negative."""
 
     def __init__(self, places: FloatArray, weights: FloatArray) -> None:
-        leaves = 2 ** int(np.ceil(np.log2(max(places.size / _LEAF, 1))))
-        spare = leaves * _LEAF - places.size
-        self._places = np.append(places, np.full(spare, places.max(initial=0.0)))
-        self._weights = np.append(weights, np.zeros(spare))
+        self._places, self._weights = places, weights
+        depth = min(places.size.bit_length(), _DEEPEST)
         # A row per branch: its centre, half its width, and its moments in units of that.
-        self._tree = np.zeros((2 * leaves, 2 + _TERMS))
-        for level in range(leaves.bit_length()):
-            rows = self._tree[2**level : 2 ** (level + 1)]
-            own, terms = (each.reshape(len(rows), -1) for each in (self._places, self._weights))
-            rows[:, 0], rows[:, 1] = (own[:, -1] + own[:, 0]) / 2, (own[:, -1] - own[:, 0]) / 2
-            offsets = (rows[:, :1] - own) / np.maximum(rows[:, 1:2], 1e-300)
+        self._tree = np.zeros((2 ** (depth + 1), 2 + _TERMS))
+        self._spans = np.zeros((len(self._tree), 2), np.int64)
+        for level in range(depth + 1) if places.size else ():
+            count, branches = 2**level, slice(2**level, 2 ** (level + 1))
+            own = np.minimum((places * count).astype(np.int64), count - 1)
+            edges = own.searchsorted(np.arange(count + 1))
+            self._spans[branches] = np.column_stack([edges[:-1], edges[1:]])
+            low, high = (
+                places.take(edges[:-1], mode="clip"),
+                places.take(edges[1:] - 1, mode="clip"),
+            )
+            rows, terms = self._tree[branches], weights
+            rows[:, 0], rows[:, 1] = (high + low) / 2, (high - low) / 2
+            offsets = (rows[own, 0] - places) / np.maximum(rows[own, 1], 1e-300)
             for k in range(_TERMS):
-                rows[:, 2 + k], terms = terms.sum(axis=1), terms * offsets
+                rows[:, 2 + k], terms = np.bincount(own, terms, count), terms * offsets
 
-    def __call__(self, x: FloatArray, power: FloatArray) -> FloatArray:
+    def __call__(self, x: FloatArray, power: FloatArray, *, beside: float) -> FloatArray:
+        """The sums, which need only be precise once `beside` is added to them."""
         x, power = (np.array(each, float) for each in np.broadcast_arrays(x, power))
-        return _sums(self._tree, self._places, self._weights, x, power)
+        return _sums(self._tree, self._spans, self._places, self._weights, x, power, beside)
 
 
 @compiled
 def _sums(
-    tree: FloatArray, places: FloatArray, weights: FloatArray, xs: FloatArray, powers: FloatArray
+    tree: FloatArray,
+    spans: IntArray,
+    places: FloatArray,
+    weights: FloatArray,
+    xs: FloatArray,
+    powers: FloatArray,
+    beside: float,
 ) -> FloatArray:
     leaves = tree.shape[0] // 2
     sums, pending, binomials = np.zeros(xs.size), np.empty(64, np.int64), np.ones(_TERMS)
@@ -54,18 +69,29 @@ def _sums(
             count -= 1
             node = pending[count]
             distance, radius = x - tree[node, 0], tree[node, 1]
-            if distance <= -radius:
+            start, stop = spans[node, 0], spans[node, 1]
+            if start == stop or distance <= -radius:
                 continue
             if radius <= far * distance:
                 series = 0.0
                 for k in range(_TERMS - 1, -1, -1):
                     series = series * (radius / distance) + binomials[k] * tree[node, 2 + k]
                 total += series * np.exp(power * np.log(distance / x))
-            elif node < leaves:
-                pending[count], pending[count + 1] = 2 * node, 2 * node + 1
+            elif (
+                power >= 0.5
+                and tree[node, 2] ** 2 * (distance + radius)
+                < x * (_NEGLIGIBLE * (total + beside)) ** 2
+            ):
+                # As if its weight were spread evenly.
+                far_end, near_end = (distance + radius) / x, max(distance - radius, 0.0) / x
+                mean = (far_end ** (power + 1) - near_end ** (power + 1)) / (power + 1)
+                total += tree[node, 2] * mean * x / (2 * radius)
+            elif node < leaves and stop - start > _FEW:
+                # The far half first, so that the total is known by the near one.
+                pending[count], pending[count + 1] = 2 * node + 1, 2 * node
                 count += 2
             else:
-                for j in range((node - leaves) * _LEAF, (node - leaves + 1) * _LEAF):
+                for j in range(start, stop):
                     if places[j] < x:
                         total += weights[j] * np.exp(power * np.log((x - places[j]) / x))
         sums[i] = total

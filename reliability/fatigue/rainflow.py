@@ -90,8 +90,12 @@ def _count(
         last, place = stack[depth], places[depth]
         heading = 0 if depth == 0 else (1 if last > stack[depth - 1] else -1)
         found = np.uint64(0)
+        end, plateaus = min(begin + _BLOCK, samples.size), 0
+        for i in range(begin + 1, end):
+            plateaus += samples[np.uint64(i)] == samples[np.uint64(i - 1)]
         # No branch depends on the data here, as a noisy record would defeat their prediction.
-        for i in range(begin, min(begin + _BLOCK, samples.size)):
+        careful_end = end if plateaus else min(begin + 2, end)
+        for i in range(begin, careful_end):
             value = samples[np.uint64(i)]
             move = int(value > last) - int(value < last)
             points[found], where[found] = last, place
@@ -99,6 +103,12 @@ def _count(
             heading = move if move != 0 else heading
             place = offset + i if move != 0 else place
             last = value
+        is_rising = heading > 0
+        for i in range(careful_end, end):  # The same, where no two neighbours are equal.
+            value = samples[np.uint64(i)]
+            points[found], where[found] = last, place
+            found += np.uint64((value > last) != is_rising)
+            is_rising, last, place = value > last, value, offset + i
         points[found], where[found] = last, place
         for k in range(int(found) + 1):
             value = points[k]

@@ -3,7 +3,9 @@
 Every number may be an array with an entry per member.
 """
 
+import itertools
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -62,6 +64,13 @@ class Spectrum(ABC):
         self, slope: Number, reference: Number, low: Number = 0.0, high: Number = np.inf
     ) -> FloatArray:
         """The mean over all cycles of (range / reference)^slope, for low <= range < high."""
+
+    def moments(
+        self, lines: Sequence[tuple[Number, Number]], edges: Sequence[Number]
+    ) -> list[FloatArray]:
+        """The moment for each slope and reference, between two neighbours of the falling edges."""
+        bands = zip(lines, itertools.pairwise(edges), strict=True)
+        return [self.moment(*line, low, high) for line, (high, low) in bands]
 
     def falling(self, slope: Number, reference: Number, threshold: FallingThreshold) -> FloatArray:
         """The integral, over damage from 0 to 1, of one over the moment above the threshold."""

@@ -5,8 +5,8 @@ import numpy as np
 from reliability.arrays import FloatArray
 from reliability.fatigue.compiled import compiled
 
-# A spike's height is the smaller of its steps from its two neighbours. A few are isolated if no other
-# comes within this factor, and matter if the tallest is this much of the record's whole range.
+# A spike's height is the smaller of its steps from its two neighbours. A few are isolated if no
+# other comes within this factor, and matter if the tallest is this much of the record's range.
 _APART, _MATTERS = 4.0, 0.25
 _FEWEST_SAMPLES, _MOST_SPIKES, _MOST_SHARE = 100, 1000, 0.003
 
@@ -36,7 +36,11 @@ class SpikeFinder:
 
     def spikes(self) -> list[tuple[int, float]]:
         """The place and value of each isolated spike, the tallest first."""
-        heights, places, values = self._found
+        # The foot of a spike may be a reversal too.
+        heights, places, _ = self._found
+        tall = places[heights > heights.max(initial=0.0) / _APART]
+        is_foot = np.isin(places, [tall - 1, tall + 1]) & ~np.isin(places, tall)
+        heights, places, values = self._found[:, ~is_foot]
         if self._samples < _FEWEST_SAMPLES or not heights.size:
             return []
         following = np.maximum(np.append(heights[1:], 0.0), self._crowded)

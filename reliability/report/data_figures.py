@@ -40,6 +40,8 @@ def count_figure(tally: CycleTally, summary: dict[str, Any]) -> Figure:
             lw=1.4,
         )
     unit = f" ({printable(summary['unit'])})" if summary["unit"].strip("-") else ""
+    if summary["scale"] != 1:
+        unit = f", after scaling by {summary['scale']:g}"
     left.set_ylabel(f"range{unit}", parse_math=False)
     left.set_xlabel("cycles with this range or more")
     right.set_xlabel("time (s)" if summary["duration_s"] else "sample")

@@ -55,7 +55,9 @@ def _draw_curve(figure: Figure, result: xr.Dataset) -> None:
         for axes in (left, right)
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
-    figure.legend(entries.values(), entries, loc="outside lower center", ncols=min(len(entries), 6))
+    figure.legend(
+        entries.values(), entries, loc="outside lower center", ncols=6 if len(entries) <= 6 else 4
+    )
 
 
 def _draw(axes: Axes, rows: xr.Dataset, *, as_index: bool) -> None:

@@ -81,7 +81,7 @@ def test_a_histogram_gives_the_plain_sums(rule, classes, slope):
         by_plain_sums(f * ranges, counts / counts.sum(), rule, m, s, x)
         for f, m, s, x in zip(*(found[name].values for name in "fmsx"), strict=True)
     ]
-    np.testing.assert_allclose(found.life, expected, rtol=2e-6)
+    np.testing.assert_allclose(found.life, expected, rtol=2e-5 if rule == "mori" else 2e-7)
 
 
 def by_quadrature(rate_above, rule, strength=100.0, limit=60.0, steps=()):

@@ -98,6 +98,15 @@ def test_counting_in_pieces_equals_counting_whole(history, pieces, residue):
     np.testing.assert_array_equal(np.abs(values[whole.starts] - values[whole.ends]), whole.ranges)
 
 
+@pytest.mark.parametrize("decimals", [1, 4, 12])
+def test_a_long_record_agrees_with_the_peer(decimals):
+    history = np.random.default_rng(0).normal(size=20_000).round(decimals)
+    ranges, counts = np.transpose(peer.count_cycles(history))
+    cycles = rel.rainflow(history)
+    assert cycles.total == counts.sum()
+    assert cycles.range_moment(1) == pytest.approx(counts @ ranges, rel=1e-12)
+
+
 def test_a_long_record_whose_reversals_all_stay_open():
     history = np.arange(20_000) * (-1.0) ** np.arange(20_000)
     np.testing.assert_array_equal(
