@@ -17,17 +17,15 @@ if TYPE_CHECKING:
         calibrate_critical_damage,
     )
     from reliability.io.results import open_result, save_result
+    from reliability.models.block_loadings import HistogramLoading, HistoryLoading
+    from reliability.models.code_curve import CodeCurve
     from reliability.models.combined_stress import CombinedStress
     from reliability.models.equivalent_amplitude import EquivalentAmplitude
+    from reliability.models.fitted_curve import FittedCurve
     from reliability.models.formula import Margin
-    from reliability.models.loadings import (
-        ConstantLoading,
-        HistogramLoading,
-        HistoryLoading,
-        WeibullLoading,
-    )
+    from reliability.models.loadings import ConstantLoading, WeibullLoading
     from reliability.models.sn import SN
-    from reliability.models.sn_curves import CodeCurve, FittedCurve, SNCurve
+    from reliability.models.sn_curves import SNCurve
     from reliability.probability.families import (
         Beta,
         Exponential,
@@ -94,9 +92,12 @@ _HOMES = {
     "models.combined_stress": "CombinedStress",
     "models.equivalent_amplitude": "EquivalentAmplitude",
     "models.formula": "Margin",
-    "models.loadings": "ConstantLoading HistogramLoading HistoryLoading WeibullLoading",
+    "models.loadings": "ConstantLoading WeibullLoading",
+    "models.block_loadings": "HistogramLoading HistoryLoading",
     "models.sn": "SN",
-    "models.sn_curves": "CodeCurve FittedCurve SNCurve",
+    "models.sn_curves": "SNCurve",
+    "models.code_curve": "CodeCurve",
+    "models.fitted_curve": "FittedCurve",
     "probability.families": "Beta Exponential Gamma Gumbel LogNormal Normal Uniform Weibull",
     "probability.variables": "Variables",
     "report.figures": "plot_result",

@@ -15,7 +15,7 @@ def curves(
     """List the codes' S-N curves, and how far each was verified."""
     with clean_exit():
         from reliability.fatigue.codes import CODES
-        from reliability.models.sn_curves import code_name
+        from reliability.models.code_curve import code_name
         from reliability.report.cells import print_tables
         from reliability.report.data_tables import code_tables
 

@@ -30,6 +30,11 @@ class Curve:
     fatigue_limit: Number | None = None
     cut_off: Number | None = None
 
+    @property
+    def strength(self) -> FloatArray:
+        """The range at two million cycles on the first line."""
+        return self.reference * np.divide(self.cycles, STRENGTH_CYCLES) ** (1 / self.slopes[0])
+
     def with_stresses_over(self, factor: Number) -> "Curve":
         """The curve on which a stress has the life that `factor` times it has on this one."""
 

@@ -64,6 +64,8 @@ def _sums(
         for k in range(1, _TERMS):
             binomials[k] = binomials[k - 1] * (power - k + 1) / k
         far, total = min(_FAR, 1.5 / power), 0.0
+        # Beyond a gap of x / 1000, a term is at most its weight x gap / room.
+        room = x * 1e-3 ** max(1 - power, 0.0)
         pending[0], count = 1, 1
         while count:
             count -= 1
@@ -77,15 +79,12 @@ def _sums(
                 for k in range(_TERMS - 1, -1, -1):
                     series = series * (radius / distance) + binomials[k] * tree[node, 2 + k]
                 total += series * np.exp(power * np.log(distance / x))
-            elif (
-                power >= 0.5
-                and tree[node, 2] ** 2 * (distance + radius)
-                < x * (_NEGLIGIBLE * (total + beside)) ** 2
-            ):
+            elif tree[node, 2] * (distance + radius) < _NEGLIGIBLE * (total + beside) * room:
                 # As if its weight were spread evenly.
-                far_end, near_end = (distance + radius) / x, max(distance - radius, 0.0) / x
-                mean = (far_end ** (power + 1) - near_end ** (power + 1)) / (power + 1)
-                total += tree[node, 2] * mean * x / (2 * radius)
+                mean = np.exp((power + 1) * np.log((distance + radius) / x))
+                if distance > radius:
+                    mean -= np.exp((power + 1) * np.log((distance - radius) / x))
+                total += tree[node, 2] * mean * x / (2 * radius * (power + 1))
             elif node < leaves and stop - start > _FEW:
                 # The far half first, so that the total is known by the near one.
                 pending[count], pending[count + 1] = 2 * node + 1, 2 * node

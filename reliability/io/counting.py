@@ -102,8 +102,8 @@ class Count:
             shown = (f"{compact(value)} at {self.record.place(place)}" for place, value in spikes)
             lines.append(
                 f"{len(spikes)} isolated spike(s) stand far out from the rest: "
-                f"{listed(shown, most=4)}. "
-                "They were counted, and may make up most of the damage. Remove any that are faults."
+                f"{listed(shown, most=4)}. They were counted, and may make up most of the damage. "
+                "Remove any that are faults."
             )
         return tuple(
             line if self._place == "the table" else f"{self._place}: {line}" for line in lines

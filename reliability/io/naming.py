@@ -71,8 +71,7 @@ def _by_number(columns: Sequence[Column], number: int, key: str) -> Column:
     if len(readings) > 1:
         first, second = (f"{_letter(i)}" for i in readings)
         raise InputError(
-            f"there is an empty column, so number {number} could be column {first} or "
-            f"{second} of "
+            f"there is an empty column, so number {number} could be column {first} or {second} of "
             "a spreadsheet. Give that letter, or the name.",
             key,
         )

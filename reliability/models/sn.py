@@ -1,7 +1,7 @@
 """Life from an S-N curve, a loading and a damage rule."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
@@ -13,34 +13,27 @@ from reliability.fatigue.damage_rules import (
     AS_DRAWN,
     FALLING_RULES,
     RULES,
-    STRENGTH_CYCLES,
     Curve,
     cycles_to_failure,
     mori_exponent,
 )
 from reliability.fatigue.mean_stress import CORRECTIONS, Correction
 from reliability.fatigue.spectra import MixedSpectrum, Spectrum
-from reliability.models.base import Figure, Problem
-from reliability.models.loadings import (
-    BlockLoading,
-    ConstantLoading,
-    HistoryLoading,
-    Loading,
-    Loadings,
-    as_one_table,
-)
+from reliability.models.base import Problem
+from reliability.models.block_loadings import BlockLoading
+from reliability.models.code_curve import CodeCurve
+from reliability.models.loadings import ConstantLoading, Loading
+from reliability.models.mixed_loading import Loadings, as_one_table
 from reliability.models.numeric import Domain, Numbers, NumericModel, Setting, prefixed, within
-from reliability.models.sn_curves import SCATTER, BaseCurve, CodeCurve, FittedCurve, SNCurve
+from reliability.models.sn_curves import SCATTER, BaseCurve, SNCurve
+from reliability.models.sn_notes import Typical
 from reliability.models.units import SECONDS
 from reliability.probability.variables import Variables
-from reliability.text import compact, quoted
+from reliability.text import quoted
 from reliability.validation import choice, folded
 
 _PARAMETERS = {"goodman": "ultimate_strength", "walker": "walker_exponent"}
 _OTHER_RULES = {"palmgrenminer": "miner", "elementaryminer": "modified-miner"}
-# Mori fitted eq. 8 to strengths from 48 to 178 MPa. Far from those, the unit is in doubt.
-_MORI_STRENGTHS = 30.0, 300.0
-_NEAR_THE_TESTS = 1.5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -119,10 +112,21 @@ class SN(NumericModel):
         with np.errstate(all="ignore"):
             spectrum = self._fixed_spectrum(variables)
             life = partial(self._life, spectrum, unit)
-            warnings += self._doubts(means, life)
-            figures = tuple(self._figures(variables, means, life, unit))
-        is_slow = self.rule in FALLING_RULES and (
-            isinstance(spectrum or self._spectrum(means), MixedSpectrum)
+            on_design = self.settings(variables.at_means() | self.curve.nominal)
+            typical = Typical(
+                part=self.curve,
+                loadings=self.loadings,
+                rule=self.rule,
+                settings=means,
+                curve=self._curve(means),
+                spectrum=self._spectrum(means),
+                life=life(means).item(),
+                life_as_quoted=life(on_design).item(),
+            )
+            warnings += typical.warnings()
+            figures = tuple(typical.figures(unit))
+        is_slow = self.rule in FALLING_RULES and isinstance(
+            spectrum or typical.spectrum, MixedSpectrum
         )
         return self.life_problem(
             life,
@@ -141,7 +145,7 @@ class SN(NumericModel):
     def _life(self, spectrum: Spectrum | None, unit: str, settings: Values) -> FloatArray:
         curve, exponent = self._curve(settings), settings.get("threshold_exponent")
         if self.rule == "mori" and exponent is None:
-            exponent = mori_exponent(_strength(curve))
+            exponent = mori_exponent(curve.strength)
         curve = curve.with_stresses_over(np.maximum(settings["stress_factor"], 1e-100))
         cycles = cycles_to_failure(spectrum or self._spectrum(settings), curve, self.rule, exponent)
         return settings["critical_damage"] * cycles / self._cycles_per(unit, settings)
@@ -184,8 +188,7 @@ class SN(NumericModel):
             if any(part.states_rate for part in self.loadings.parts):
                 raise InputError(
                     "has a rate, but life_unit is not given, so it is unclear whether the lives "
-                    "are "
-                    'times. Set life_unit to "s", "h", "days", "years" or "cycles".',
+                    'are times. Set life_unit to "s", "h", "days", "years" or "cycles".',
                     "loading",
                 )
         elif life_unit in SECONDS and not first.has_rate:
@@ -220,6 +223,10 @@ class SN(NumericModel):
                     f'is missing, and the rule "{self.rule}" needs it.', "fatigue_limit"
                 )
         yield from self.curve.warnings
+        used = _PARAMETERS.get(self.mean_stress), "threshold_exponent" * (self.rule == "mori")
+        for key in "threshold_exponent", *_PARAMETERS.values():
+            if getattr(self, key) is not None and key not in used:
+                yield f"{key} has no effect with this rule and this mean_stress."
         needs_mpa = is_code or (self.rule == "mori" and self.threshold_exponent is None)
         for key, part in self.loadings.labelled():
             with located(key):
@@ -230,100 +237,3 @@ class SN(NumericModel):
             raise InputError(f"the shares add up to {shares:g}. Make them add up to 1.", "loading")
         if shares < 0.995:
             yield f"The shares add up to {shares:g}, so the rest of the time is taken as unloaded."
-
-    def _doubts(self, means: Values, life: "partial[FloatArray]") -> Iterator[str]:
-        for key, is_used in (
-            ("threshold_exponent", self.rule == "mori"),
-            *((key, self.mean_stress == name) for name, key in _PARAMETERS.items()),
-        ):
-            if getattr(self, key) is not None and not is_used:
-                yield f"{key} has no effect with this rule and this mean_stress."
-        curve, spectrum = self._curve(means), self._spectrum(means)
-        strength = _strength(curve).item()
-        is_usual = _MORI_STRENGTHS[0] <= strength <= _MORI_STRENGTHS[1]
-        if self.rule == "mori" and self.threshold_exponent is None and not is_usual:
-            yield (
-                "Mori's eq. 8 takes the strength in MPa, and was fitted from 48 to 178. Here it "
-                "is "
-                f"{compact(strength, 3)}. Check the unit, or give threshold_exponent."
-            )
-        if not curve.cycles > 0 or strength > 1e30:
-            return
-        equivalent = self._equivalent_range(means)
-        is_varied = not isinstance(self.loading, ConstantLoading)
-        if np.isinf(life(means)).all() and equivalent > 0:
-            limits = [
-                key for key in ("curve.fatigue_limit", "curve.cut_off") if key in self.expressions
-            ]
-            if not any(self.expressions[key].names for key in limits):
-                yield (
-                    "At the mean inputs no range reaches the curve's limit, so Pf rests on that "
-                    "limit, "
-                    "which has no scatter here. Consider a random fatigue_limit or cut_off."
-                )
-        elif (
-            self.rule == AS_DRAWN
-            and is_varied
-            and self.curve.limit_ends_it
-            and curve.fatigue_limit is not None
-        ):
-            plain = cycles_to_failure(
-                spectrum, curve.with_stresses_over(means["stress_factor"]), "haibach"
-            )
-            if (
-                life(means) * self._cycles_per(life.args[1], means)
-                > 1.1 * means["critical_damage"] * plain
-            ):
-                yield (
-                    "As the curve is drawn, ranges below the fatigue limit never do damage, which "
-                    "is "
-                    "unsafe once larger ones have started a crack. Choose a rule, such as "
-                    '"haibach".'
-                )
-        if isinstance(self.curve, FittedCurve) and equivalent > 0:
-            tested = self.curve.tests.tests.stress * (
-                2 if self.curve.stress_measure == "amplitude" else 1
-            )
-            if not tested.min() / _NEAR_THE_TESTS < equivalent < tested.max() * _NEAR_THE_TESTS:
-                yield (
-                    f"The equivalent range, {compact(equivalent, 3)}, is far from the tested "
-                    "ranges of "
-                    f"{compact(tested.min(), 3)} to {compact(tested.max(), 3)}. The line is "
-                    "extrapolated."
-                )
-
-    def _equivalent_range(self, settings: Values) -> float:
-        curve = self._curve(settings)
-        moment = self._spectrum(settings).moment(curve.slopes[0], curve.reference)
-        return float(
-            np.sum(settings["stress_factor"] * curve.reference * moment ** (1 / curve.slopes[0]))
-        )
-
-    def _figures(
-        self, variables: Variables, means: Values, life: "partial[FloatArray]", unit: str
-    ) -> Iterator[Figure]:
-        yield Figure("life_at_means", "life at the mean inputs", unit, life(means).item())
-        if isinstance(self.curve, CodeCurve):
-            on_design = self.settings(variables.at_means() | self.curve.nominal)
-            yield Figure(
-                "life_on_design_curve", "the same on the design curve", unit, life(on_design).item()
-            )
-        long_name = "equivalent range of all cycles, on the first slope"
-        yield Figure("equivalent_range", long_name, "as given", self._equivalent_range(means))
-        if self.loadings.parts[0].has_rate:
-            yearly = np.sum(self._cycles_per("years", means))
-            yield Figure("cycles_per_year", "cycles in a year", "1", float(yearly))
-        if isinstance(self.loading, BlockLoading):
-            what = (
-                "record, with its residue repeated"
-                if isinstance(self.loading, HistoryLoading)
-                else "histogram"
-            )
-            yield Figure(
-                "cycles_per_block", f"cycles in the {what}", "1", self.loading.cycles_per_block
-            )
-
-
-def _strength(curve: Curve) -> FloatArray:
-    """The range at two million cycles on the first line."""
-    return replace(curve, slopes=curve.slopes[:1], knees=()).range_at(STRENGTH_CYCLES)

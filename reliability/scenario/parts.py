@@ -12,14 +12,11 @@ from reliability.io.counting import Count, Counting
 from reliability.io.histograms import Binning, read_classes
 from reliability.io.sources import first_bytes
 from reliability.io.specimens import Fitting, fit_table
-from reliability.models.loadings import (
-    ConstantLoading,
-    HistogramLoading,
-    HistoryLoading,
-    Loading,
-    WeibullLoading,
-)
-from reliability.models.sn_curves import BaseCurve, CodeCurve, FittedCurve, SNCurve
+from reliability.models.block_loadings import HistogramLoading, HistoryLoading
+from reliability.models.code_curve import CodeCurve
+from reliability.models.fitted_curve import FittedCurve
+from reliability.models.loadings import ConstantLoading, Loading, WeibullLoading
+from reliability.models.sn_curves import BaseCurve, SNCurve
 from reliability.scenario.schema import as_table, call, selected
 from reliability.text import printable, quoted
 from reliability.validation import folded, known_keys

@@ -1,0 +1,210 @@
+"""Loadings that are a block of cycles which repeats: a histogram, or a counted record."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from reliability.arrays import Number, Values
+from reliability.errors import InputError
+from reliability.fatigue.cycle_table import Classes, CycleTable
+from reliability.fatigue.cycles import Cycles
+from reliability.fatigue.discrete import DiscreteSpectrum, RangeTable
+from reliability.fatigue.mean_stress import CorrectedTables, Correction
+from reliability.fatigue.spectra import Spectrum
+from reliability.models.loadings import YEAR, Loading, refuse_without_means
+from reliability.models.numeric import Setting, one_of
+from reliability.text import listed, quoted
+from reliability.validation import finite_array, number
+
+_STRAIN = re.compile(
+    r"(?i)strain|eps|\u03b5|^[u\u00b5\u03bc]e$|^([u\u00b5\u03bcm]?m|u?in)[/\\](m?m|in)$"
+)
+_MPA = re.compile(r"(?i)^(mpa|n/mm\^?[2\u00b2]|mn/m\^?[2\u00b2]|-)?$")
+
+
+@dataclass(frozen=True, kw_only=True)
+class BlockLoading(Loading):
+    """A block of cycles that repeats. Stress is `scale` times the values given, plus `offset`."""
+
+    RATES = (*Loading.RATES, "duration_s", "repeats_per_year")
+
+    scale: float | None = None
+    offset: float | None = None
+    gate: float | None = None
+    duration_s: Setting | None = None
+    repeats_per_year: Setting | None = None
+
+    def __post_init__(self) -> None:
+        for key in "scale", "offset", "gate":
+            if isinstance(getattr(self, key), str):
+                raise InputError(
+                    "must be a plain number. For a random factor, use stress_factor.", key
+                )
+            if getattr(self, key) is not None:
+                number(getattr(self, key), key)
+        if self.scale == 0 or (self.gate or 0) < 0:
+            key = "scale" if self.scale == 0 else "gate"
+            raise InputError(f"cannot be {getattr(self, key):g}. Correct it, or leave it out.", key)
+        super().__post_init__()
+        self.table  # noqa: B018  # So that bad cycles are refused now.
+
+    @cached_property
+    def table(self) -> CycleTable:
+        """Its cycles, before scaling."""
+        raise NotImplementedError
+
+    @cached_property
+    def cycles_per_block(self) -> float:
+        """Those that pass the gate."""
+        return float(self._scaled(self.table.by_range).counts.sum())
+
+    @cached_property
+    def stress_ranges(self) -> RangeTable:
+        """Its stress ranges."""
+        classes = self._scaled(self.table.by_range)
+        return RangeTable(classes.ranges, classes.counts / max(self.cycles_per_block, 1e-300))
+
+    def cycles_per_second(self, settings: Values) -> Number:
+        if "frequency_hz" in settings or "cycles_per_year" in settings:
+            return super().cycles_per_second(settings)
+        if "repeats_per_year" in settings:
+            return self.cycles_per_block * settings["repeats_per_year"] / YEAR
+        return self.cycles_per_block / self._duration(settings)
+
+    def check(self, *, needs_mpa: bool, needs_means: bool) -> tuple[str, ...]:
+        table = self.table
+        if needs_means and table.by_mean is None:
+            refuse_without_means("Give the histogram its means.")
+        if self.scale is None and _STRAIN.search(table.unit):
+            raise InputError(
+                f"is missing, and the values are strains, in {quoted(table.unit)}. Give the stress "
+                "per unit: 0.21 turns microstrain into MPa in steel.",
+                "scale",
+            )
+        if self.scale is None and needs_mpa and not _MPA.match(table.unit):
+            raise InputError(
+                f"is missing, and the values are in {quoted(table.unit)}, where the curve or the "
+                "rule needs MPa. Give the MPa per unit; 1 if they are MPa after all.",
+                "scale",
+            )
+        if table.has_shares and (
+            key := one_of(self, "duration_s", "repeats_per_year", needed=False)
+        ):
+            raise InputError(
+                "needs numbers of cycles, and the histogram has shares. Give cycles_per_year "
+                "instead.",
+                key,
+            )
+        guess = (
+            f"The record's {table.guessed_time}. If that is wrong, give duration_s or "
+            "sample_rate_hz."
+        )
+        idle = "The loading has no cycles, so it does no damage. Check its column and its gate."
+        unused = "The loading's offset has no effect, as the model has no mean_stress correction."
+        return (
+            table.warnings
+            + (guess,) * bool(table.guessed_time and not self.states_rate)
+            + (idle,) * (not self.stress_ranges.top)
+            + (unused,) * (self.offset is not None and not needs_means)
+        )
+
+    def _duration(self, settings: Values) -> Number:
+        return settings["duration_s"]
+
+    @cached_property
+    def _corrected(self) -> CorrectedTables:
+        assert self.table.by_mean is not None
+        return CorrectedTables(self._scaled(self.table.by_mean))
+
+    def _scaled(self, classes: Classes) -> Classes:
+        scale = self.scale or 1.0
+        ranges = abs(scale) * classes.ranges
+        kept = ranges >= (self.gate or 0) * (1 - 1e-9)
+        means = (
+            None if classes.means is None else (scale * classes.means + (self.offset or 0))[kept]
+        )
+        return Classes(ranges[kept], classes.counts[kept], means)
+
+    def _spectrum(
+        self, settings: Values, factor: Number, correction: Correction | None
+    ) -> Spectrum:
+        if correction:
+            return self._corrected.spectrum(correction, factor)
+        return DiscreteSpectrum(self.stress_ranges, factor)
+
+
+@dataclass(frozen=True, kw_only=True)
+class HistogramLoading(BlockLoading):
+    """`ranges` (or `amplitudes`) with their `counts` in one block, and optionally their `means`.
+
+    Or `histogram`, as `read_histogram` gives it.
+    """
+
+    ranges: ArrayLike | None = None
+    amplitudes: ArrayLike | None = None
+    counts: ArrayLike | None = None
+    means: ArrayLike | None = None
+    histogram: CycleTable | None = None
+
+    @cached_property
+    def table(self) -> CycleTable:
+        key = str(one_of(self, "ranges", "amplitudes", "histogram"))
+        if key == "histogram":
+            one_of(self, "histogram", "counts", "means")
+            if not isinstance(self.histogram, CycleTable):
+                raise InputError(
+                    f"expected what read_histogram returns, but got {quoted(self.histogram)}.", key
+                )
+            return self.histogram
+        if self.counts is None:
+            raise InputError(
+                f"is missing. Give the number of cycles at each of the {key}.", "counts"
+            )
+        columns = {
+            name: finite_array(getattr(self, name), name, signed=name == "means")
+            for name in (key, "counts", "means")
+            if getattr(self, name) is not None
+        }
+        if len({column.size for column in columns.values()}) > 1:
+            sizes = listed(f"{column.size} {name}" for name, column in columns.items())
+            raise InputError(f"there are {sizes}. Give as many of each.")
+        ranges = columns[key] * (2 if key == "amplitudes" else 1)
+        return CycleTable.of(ranges, columns["counts"], columns.get("means"))
+
+
+@dataclass(frozen=True, kw_only=True)
+class HistoryLoading(BlockLoading):
+    """A record that repeats, by its `cycles` as `rainflow` gives them.
+
+    Its residue is counted as repeating, whichever way it was counted there.
+    """
+
+    RATES = (*BlockLoading.RATES, "sample_rate_hz")
+
+    cycles: Cycles | CycleTable
+    sample_rate_hz: Setting | None = None
+
+    @cached_property
+    def table(self) -> CycleTable:
+        cycles = self.cycles
+        if isinstance(cycles, CycleTable):
+            return cycles
+        if not isinstance(cycles, Cycles):
+            raise InputError("expected counted cycles. Write rainflow(record).", "cycles")
+        about = {
+            key: getattr(cycles, key)
+            for key in ("samples", "duration_s", "guessed_time", "unit", "warnings")
+        }
+        return CycleTable(**about).with_cycles(cycles.repeating())
+
+    @property
+    def has_rate(self) -> bool:
+        return self.states_rate or self.table.duration_s is not None
+
+    def _duration(self, settings: Values) -> Number:
+        if "sample_rate_hz" in settings:
+            return (self.table.samples or 0) / settings["sample_rate_hz"]
+        return settings.get("duration_s", self.table.duration_s or np.nan)

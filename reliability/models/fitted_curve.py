@@ -1,0 +1,93 @@
+"""An S-N curve from tests, with the uncertainty that they leave."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from reliability.arrays import Number, Values
+from reliability.errors import InputError
+from reliability.fatigue.damage_rules import Curve
+from reliability.fatigue.sn_fit import SNFit
+from reliability.models.numeric import Domain, Numbers
+from reliability.models.sn_curves import (
+    SCATTER,
+    UNIT_NORMAL,
+    BaseCurve,
+    in_ranges,
+    stated_measure,
+)
+from reliability.probability.distribution import Distribution
+from reliability.probability.families import Gamma
+from reliability.text import quoted
+
+# A few tests leave some chance of a line that does not fall at all.
+_FLATTEST = 0.1
+
+
+@dataclass(frozen=True, kw_only=True)
+class FittedCurve(BaseCurve):
+    """The line fitted to `tests`, which `fit_sn` gives, with its uncertainty and its scatter.
+
+    A member's life at any one stress then follows Student's t, as a new specimen's would.
+    """
+
+    tests: SNFit
+    stress_measure: str | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.tests, SNFit):
+            raise InputError(
+                f"expected what fit_sn returns, but got {quoted(self.tests)}.", "tests"
+            )
+        measure = stated_measure(self.stress_measure, self.tests.tests.stress_measure)
+        object.__setattr__(self, "stress_measure", measure)
+        super().__post_init__()
+
+    @property
+    def variables(self) -> dict[str, Distribution]:
+        half = self.tests.degrees_of_freedom / 2
+        own = {
+            SCATTER: UNIT_NORMAL,
+            "sn_fit_level": UNIT_NORMAL,
+            "sn_fit_slope": UNIT_NORMAL,
+            # The estimated variance over the true one.
+            "sn_fit_precision": Gamma(shape=half, scale=1 / half),
+        }
+        return {
+            k: v for k, v in own.items() if k != "sn_fit_slope" or not self.tests.slope_is_fixed
+        }
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        fit = self.tests
+        error = fit.unbiased_std * fit.slope_spread
+        flat = (
+            special.stdtr(fit.degrees_of_freedom, (_FLATTEST - fit.slope) / error) if error else 0
+        )
+        line = (
+            f"The tests leave the slope so uncertain that {100 * flat:.2g} % of its samples are "
+            f"below {_FLATTEST}, and were raised to that. Fix the slope."
+        )
+        return fit.warnings + (line,) * bool(flat > 1e-3)
+
+    def numbers(self) -> Numbers:
+        return super().numbers() | {name: (name, Domain.ANY) for name in self.variables}
+
+    def _lines(self, settings: Values) -> Curve:
+        fit = self.tests
+        std = fit.unbiased_std / np.sqrt(np.maximum(settings["sn_fit_precision"], 1e-200))
+        error = std * (fit.level_spread * settings["sn_fit_level"] + settings[SCATTER])
+        slope: Number = fit.slope
+        if not fit.slope_is_fixed:
+            slope = np.clip(
+                slope + std * fit.slope_spread * settings["sn_fit_slope"], _FLATTEST, 100
+            )
+        curve = Curve(
+            slopes=(slope,),
+            reference=10**fit.centre,
+            cycles=10 ** np.clip(fit.log10_k - fit.slope * fit.centre + error, -100, 100),
+            fatigue_limit=settings.get("fatigue_limit"),
+            cut_off=settings.get("cut_off"),
+        )
+        return in_ranges(curve, self.stress_measure)

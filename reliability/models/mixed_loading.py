@@ -1,0 +1,112 @@
+"""Several loadings, each with its share."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from reliability.arrays import FloatArray, Number, Values
+from reliability.errors import InputError, located
+from reliability.fatigue.cycle_table import MOST_CLASSES, Classes
+from reliability.fatigue.discrete import DiscreteSpectrum, RangeTable
+from reliability.fatigue.mean_stress import Correction
+from reliability.fatigue.spectra import ConstantSpectrum, MixedSpectrum, Spectrum
+from reliability.models.loadings import Loading
+from reliability.models.numeric import Numbers, Numeric, prefixed
+from reliability.text import quoted
+
+MAX_LOADINGS = 1000
+
+
+@dataclass(frozen=True)
+class Loadings(Numeric):
+    """One loading or several. A sweep names the second one's share "model.loading.2.share"."""
+
+    parts: tuple[Loading, ...]
+
+    @classmethod
+    def of(cls, parts: Sequence[Loading]) -> "Loadings":
+        """The checked mixture."""
+        if not 0 < len(parts) <= MAX_LOADINGS:
+            raise InputError(f"there are {len(parts):,}. Give from 1 to {MAX_LOADINGS:,}.")
+        for i, part in enumerate(parts, 1):
+            with located(str(i) if len(parts) > 1 else ""):
+                if not isinstance(part, Loading):
+                    raise InputError(
+                        f"expected a loading, such as ConstantLoading(...), but got {quoted(part)}."
+                    )
+                if len(parts) > 1 and part.share is None:
+                    raise InputError(
+                        "is missing. Give each loading its share of the time.", "share"
+                    )
+                if part.has_rate != parts[0].has_rate:
+                    raise InputError(
+                        f"has {'a' if part.has_rate else 'no'} rate, unlike the first, so their "
+                        "shares cannot be compared. Give each a frequency_hz or the like."
+                    )
+        return cls(tuple(parts))
+
+    def __repr__(self) -> str:
+        return repr(list(self.parts))
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        return {str(i): part for i, part in enumerate(self.parts, 1)}
+
+    def labelled(self) -> list[tuple[str, Loading]]:
+        """Each part with its dotted key in a model."""
+        if len(self.parts) == 1:
+            return [("loading", self.parts[0])]
+        return [(f"loading.{label}", part) for label, part in self.arguments.items()]
+
+    def numbers(self) -> Numbers:
+        return {
+            k: v for key, part in self.labelled() for k, v in prefixed(key, part.numbers()).items()
+        }
+
+    def split(self, settings: Values) -> list[Values]:
+        """Each part's settings."""
+        own: dict[str, dict[str, FloatArray]] = {key: {} for key, _ in self.labelled()}
+        for key, value in settings.items():
+            prefix, _, name = key.rpartition(".")
+            if prefix in own:
+                own[prefix][name] = value
+        return list(own.values())
+
+    def rates(self, settings: Values) -> list[Number]:
+        """The cycles that each part gives in a second of service, or else its share of all."""
+        return [
+            own.get("share", 1.0) * (part.cycles_per_second(own) if part.has_rate else 1.0)
+            for part, own in zip(self.parts, self.split(settings), strict=True)
+        ]
+
+    def spectrum(self, settings: Values, correction: Correction | None) -> Spectrum:
+        """The ranges of all their cycles together."""
+        pairs = zip(self.parts, self.split(settings), strict=True)
+        spectra = tuple(part.spectrum(own, correction) for part, own in pairs)
+        if len(spectra) == 1:
+            return spectra[0]
+        rates = self.rates(settings)
+        total = np.maximum(sum(rates), 1e-300)
+        return MixedSpectrum(spectra, tuple(rate / total for rate in rates))
+
+    def _from_arguments(self, arguments: dict[str, Any]) -> Self:
+        return type(self)(Loadings.of([*arguments.values()]).parts)
+
+
+def as_one_table(spectrum: Spectrum) -> Spectrum:
+    """A fixed mixture of single ranges and tables as one table, whose sums are exact and quick."""
+    if not isinstance(spectrum, MixedSpectrum):
+        return spectrum
+    classes = Classes(np.empty(0), np.empty(0))
+    for part, share in zip(spectrum.parts, spectrum.shares, strict=True):
+        if isinstance(part, DiscreteSpectrum):
+            classes += Classes(part.table.ranges * part.scale, part.table.shares * share)
+        elif isinstance(part, ConstantSpectrum) and np.isfinite(part.range):
+            classes += Classes(np.atleast_1d(part.range), np.atleast_1d(share))
+        else:
+            return spectrum
+    kept = classes.counts > 0
+    classes = Classes(classes.ranges[kept], classes.counts[kept]).at_most(MOST_CLASSES)
+    return DiscreteSpectrum(RangeTable(classes.ranges, classes.counts))

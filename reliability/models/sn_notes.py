@@ -1,0 +1,107 @@
+"""What the `sn` model says of its typical member, without sampling."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from reliability.arrays import Values
+from reliability.fatigue.damage_rules import AS_DRAWN, Curve, cycles_to_failure
+from reliability.fatigue.spectra import Spectrum
+from reliability.models.base import Figure
+from reliability.models.block_loadings import BlockLoading, HistoryLoading
+from reliability.models.code_curve import CodeCurve
+from reliability.models.fitted_curve import FittedCurve
+from reliability.models.loadings import YEAR
+from reliability.models.mixed_loading import Loadings
+from reliability.models.sn_curves import BaseCurve
+from reliability.text import compact
+
+# Mori fitted eq. 8 to strengths from 48 to 178 MPa. Far from those, the unit is in doubt.
+_MORI_STRENGTHS = 30.0, 300.0
+_NEAR_THE_TESTS = 1.5
+_MUCH_LONGER = 1.1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Typical:
+    """The member with every input at its mean. `part` is the curve as the user gave it."""
+
+    part: BaseCurve
+    loadings: Loadings
+    rule: str
+    settings: Values
+    curve: Curve
+    spectrum: Spectrum
+    life: float
+    life_as_quoted: float
+
+    def figures(self, unit: str) -> Iterator[Figure]:
+        """What a hand calculation would be compared with."""
+        first, *others = self.loadings.parts
+        yield Figure("life_at_means", "life at the mean inputs", unit, self.life)
+        if isinstance(self.part, CodeCurve):
+            long_name = "life at the mean inputs, on the design curve"
+            yield Figure("life_on_design_curve", long_name, unit, self.life_as_quoted)
+        long_name = "equivalent range of all cycles, on the first slope"
+        yield Figure("equivalent_range", long_name, "as given", self._equivalent_range())
+        if first.has_rate:
+            yearly = float(np.sum(sum(self.loadings.rates(self.settings)))) * YEAR
+            yield Figure("cycles_per_year", "cycles in a year", "1", yearly)
+        if isinstance(first, BlockLoading) and not others:
+            is_record = isinstance(first, HistoryLoading)
+            what = "record, with its residue repeated" if is_record else "histogram"
+            yield Figure("cycles_per_block", f"cycles in the {what}", "1", first.cycles_per_block)
+
+    def warnings(self) -> Iterator[str]:
+        """Choices that are valid, but often a slip or unsafe."""
+        strength, equivalent = self.curve.strength.item(), self._equivalent_range()
+        takes_mpa = self.rule == "mori" and "threshold_exponent" not in self.settings
+        if takes_mpa and not _MORI_STRENGTHS[0] <= strength <= _MORI_STRENGTHS[1]:
+            yield (
+                "Mori's eq. 8 takes the strength in MPa, and was fitted from 48 to 178. Here it is "
+                f"{compact(strength, 3)}. Check the unit, or give threshold_exponent."
+            )
+        if not equivalent > 0:
+            return
+        limits = (self.settings.get(f"curve.{key}") for key in ("fatigue_limit", "cut_off"))
+        if self.life == np.inf and not any(map(np.ndim, limits)):  # type: ignore[arg-type]
+            yield (
+                "At the mean inputs no range reaches the curve's limit, so Pf rests on that limit, "
+                "which has no scatter here. Consider a random fatigue_limit or cut_off."
+            )
+        if self._ignores_small_ranges():
+            yield (
+                "As the curve is drawn, ranges below the fatigue limit never do damage, which is "
+                'unsafe once larger ones have started a crack. Choose a rule, such as "haibach".'
+            )
+        if isinstance(self.part, FittedCurve):
+            tested = self.part.tests.tests.stress * (1 + (self.part.stress_measure == "amplitude"))
+            damaging = self._damaging_range()
+            if not tested.min() / _NEAR_THE_TESTS < damaging < tested.max() * _NEAR_THE_TESTS:
+                yield (
+                    f"The damage comes from ranges near {compact(damaging, 3)}, far from the "
+                    f"tested {compact(tested.min(), 3)} to {compact(tested.max(), 3)}. The line "
+                    "is extrapolated: check the units, and whether the tests give ranges or "
+                    "amplitudes."
+                )
+
+    def _ignores_small_ranges(self) -> bool:
+        if self.rule != AS_DRAWN or not self.part.limit_ends_it or self.curve.fatigue_limit is None:
+            return False
+        curve = self.curve.with_stresses_over(self.settings["stress_factor"])
+        drawn, haibach = (cycles_to_failure(self.spectrum, curve, r) for r in (AS_DRAWN, "haibach"))
+        return bool(_MUCH_LONGER * haibach < drawn < np.inf)
+
+    def _equivalent_range(self) -> float:
+        slope = self.curve.slopes[0]
+        return self._stress(self.spectrum.moment(slope, self.curve.reference) ** (1 / slope))
+
+    def _damaging_range(self) -> float:
+        """The mean range, weighted by damage."""
+        slope, reference = self.curve.slopes[0], self.curve.reference
+        moments = [self.spectrum.moment(power, reference) for power in (slope + 1, slope)]
+        return self._stress(np.divide(*moments))
+
+    def _stress(self, over_reference: np.ndarray) -> float:
+        return float(np.sum(self.settings["stress_factor"] * self.curve.reference * over_reference))
