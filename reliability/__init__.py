@@ -16,14 +16,19 @@ if TYPE_CHECKING:
         calibrate_amplitude_factor,
         calibrate_critical_damage,
     )
+    from reliability.fatigue.markov import MarkovChain
+    from reliability.fatigue.psd import PSD
     from reliability.io.results import open_result, save_result
     from reliability.models.block_loadings import HistogramLoading, HistoryLoading
     from reliability.models.code_curve import CodeCurve
     from reliability.models.combined_stress import CombinedStress
+    from reliability.models.connection_energy import ConnectionEnergy
+    from reliability.models.connection_parts import Connection, RotationLoading
     from reliability.models.equivalent_amplitude import EquivalentAmplitude
     from reliability.models.fitted_curve import FittedCurve
     from reliability.models.formula import Margin
     from reliability.models.loadings import ConstantLoading, WeibullLoading
+    from reliability.models.random_loadings import MarkovLoading, PSDLoading
     from reliability.models.sn import SN
     from reliability.models.sn_curves import SNCurve
     from reliability.probability.families import (
@@ -37,15 +42,25 @@ if TYPE_CHECKING:
         Weibull,
     )
     from reliability.probability.variables import Variables
+    from reliability.processes import (
+        connection_damage,
+        markov_chain,
+        read_psd,
+        read_rotations,
+        spectral_damage,
+    )
     from reliability.report.figures import plot_result
     from reliability.scenario.load import load_scenario
 
 __all__ = [
+    "PSD",
     "SN",
     "AnalysisError",
     "Beta",
     "CodeCurve",
     "CombinedStress",
+    "Connection",
+    "ConnectionEnergy",
     "ConstantLoading",
     "EquivalentAmplitude",
     "Exponential",
@@ -58,9 +73,13 @@ __all__ = [
     "LifeRegression",
     "LogNormal",
     "Margin",
+    "MarkovChain",
+    "MarkovLoading",
     "Normal",
+    "PSDLoading",
     "ReliabilityError",
     "ReliabilityWarning",
+    "RotationLoading",
     "SNCurve",
     "Uniform",
     "Variables",
@@ -69,18 +88,23 @@ __all__ = [
     "__version__",
     "calibrate_amplitude_factor",
     "calibrate_critical_damage",
+    "connection_damage",
     "damage_history",
     "failure_probability",
     "fit_sn",
     "half_cycles",
     "load_scenario",
+    "markov_chain",
     "open_result",
     "plot_result",
     "rainflow",
     "read_histogram",
+    "read_psd",
+    "read_rotations",
     "run",
     "sample",
     "save_result",
+    "spectral_damage",
 ]
 
 # Imported on first use, so that the command starts without numpy, xarray or matplotlib.
@@ -88,18 +112,24 @@ _HOMES = {
     "api": "failure_probability run sample",
     "data": "damage_history fit_sn half_cycles rainflow read_histogram",
     "fatigue.calibration": "LifeRegression calibrate_amplitude_factor calibrate_critical_damage",
+    "fatigue.markov": "MarkovChain",
+    "fatigue.psd": "PSD",
     "io.results": "open_result save_result",
+    "models.block_loadings": "HistogramLoading HistoryLoading",
+    "models.code_curve": "CodeCurve",
     "models.combined_stress": "CombinedStress",
+    "models.connection_energy": "ConnectionEnergy",
+    "models.connection_parts": "Connection RotationLoading",
     "models.equivalent_amplitude": "EquivalentAmplitude",
+    "models.fitted_curve": "FittedCurve",
     "models.formula": "Margin",
     "models.loadings": "ConstantLoading WeibullLoading",
-    "models.block_loadings": "HistogramLoading HistoryLoading",
+    "models.random_loadings": "MarkovLoading PSDLoading",
     "models.sn": "SN",
     "models.sn_curves": "SNCurve",
-    "models.code_curve": "CodeCurve",
-    "models.fitted_curve": "FittedCurve",
     "probability.families": "Beta Exponential Gamma Gumbel LogNormal Normal Uniform Weibull",
     "probability.variables": "Variables",
+    "processes": "connection_damage markov_chain read_psd read_rotations spectral_damage",
     "report.figures": "plot_result",
     "scenario.load": "load_scenario",
 }

@@ -1,12 +1,11 @@
 """The functions that turn an engineer's own tables into cycles, histograms and S-N lines."""
 
-import warnings
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from reliability.errors import InputError, ReliabilityWarning
+from reliability.errors import InputError, warn_of
 from reliability.fatigue.cycle_table import CycleTable
 from reliability.fatigue.cycles import Cycles
 from reliability.fatigue.sn_fit import SNFit
@@ -38,7 +37,9 @@ def rainflow(
     cycles, or as if the record were to "repeat". Cycles with a range below `gate` are left out.
     """
     options = {key: value for key, value in locals().items() if key != "history"}
-    return _warned(Count(history, Counting(**options)).cycles())
+    found = Count(history, Counting(**options)).cycles()
+    warn_of(found.warnings)
+    return found
 
 
 def half_cycles(
@@ -64,7 +65,9 @@ def half_cycles(
     options = {key: value for key, value in locals().items() if key != "history"}
     is_plastic = any(each is not None for each in (yield_deformation, force_column, stiffness))
     criterion = "plastic-deformation" if is_plastic else "peak-trough"
-    return _warned(Count(history, Counting(criterion=criterion, **options)).cycles())
+    found = Count(history, Counting(criterion=criterion, **options)).cycles()
+    warn_of(found.warnings)
+    return found
 
 
 def damage_history(
@@ -135,7 +138,9 @@ def fit_sn(
     {"stress": [...], "cycles": [...], "runout": [...]}.
     """
     options = {key: value for key, value in locals().items() if key != "tests"}
-    return _warned(fit_table(tests, Fitting(**options)))
+    found = fit_table(tests, Fitting(**options))
+    warn_of(found.warnings)
+    return found
 
 
 def read_histogram(
@@ -152,10 +157,6 @@ def read_histogram(
 ) -> CycleTable:
     """The ranges and counts in a file or a table, for `HistogramLoading(histogram=...)`."""
     options = {key: value for key, value in locals().items() if key != "table"}
-    return _warned(read_classes(table, Binning(**options)))
-
-
-def _warned(found: Any) -> Any:
-    for line in found.warnings:
-        warnings.warn(line, ReliabilityWarning, stacklevel=3)
+    found = read_classes(table, Binning(**options))
+    warn_of(found.warnings)
     return found

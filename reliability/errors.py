@@ -1,6 +1,7 @@
 """The package's errors and its warning."""
 
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 
@@ -37,6 +38,12 @@ class ModelRaisedError(AnalysisError):
 
 class ReliabilityWarning(UserWarning):
     """Something that a reader of the result must know."""
+
+
+def warn_of(lines: Iterable[str]) -> None:
+    """Issue each line as a warning, from the caller of the exported function that calls this."""
+    for line in lines:
+        warnings.warn(line, ReliabilityWarning, stacklevel=3)
 
 
 @contextmanager

@@ -116,3 +116,40 @@ def test_the_code_curves_match_the_reference_table():
             tolerance = 4e-3 if key == "knee" else 3e-4
             theirs = pytest.approx(float(row[column]), rel=tolerance) if row[column] else None
             assert getattr(ours, key) == theirs, (row, key)
+
+
+@pytest.mark.parametrize("column", [None, "DU -X", "DU Li Vo X", "DU Li Hi X", "DU Re -X"])
+@pytest.mark.parametrize("slope", [3, 5])
+def test_spectra(expected, column, slope):
+    name = "pylife_PSD_values.csv" if column else "wafo_sea.dat"
+    own = expected["spectral"][name].get(column, expected["spectral"][name])
+    found = rel.spectral_damage(rel.read_psd(SHARED / "data" / name, column=column), slope)
+    assert found.irregularity.item() == pytest.approx(own["alpha2"], rel=5e-3)
+    for ours, theirs in (
+        ("narrow-band", "narrowband"),
+        ("dirlik", "dirlik"),
+        ("tovo-benasciutti", "tovo_benasciutti"),
+    ):
+        rate = found.range_moment_rate.sel(method=ours).item()
+        assert rate == pytest.approx(own[theirs][f"sum_n_r{slope}_per_s"], rel=5e-3)
+
+
+def test_the_work_in_measured_loops(expected):
+    """As if the actuator had an arm of one metre."""
+    loading = rel.read_rotations(
+        SHARED / "data/hysteresis_SPC1.csv",
+        column=2,
+        rotation_scale=1,
+        rotation_unit="mrad",
+        moment_column=1,
+        moment_scale=1,
+        moment_unit="kNm",
+    )
+    connection = rel.Connection(
+        moment_unit="Nm", stiffness=1e7, plastic_moment=4e4, hardening=0.02, curvature=2
+    )
+    found = rel.connection_damage(connection, loading)
+    assert found.work[-1].item() == pytest.approx(
+        expected["hysteresis"]["hysteresis_SPC1.csv"]["work_kN_mm"], rel=1e-9
+    )
+    assert found.damage.isnull().all()

@@ -11,6 +11,7 @@ from reliability.cli.curves import curves
 from reliability.cli.examples import examples
 from reliability.cli.fit import fit
 from reliability.cli.run import run
+from reliability.cli.spectral import spectral
 from reliability.version import __version__
 
 app = typer.Typer(
@@ -23,6 +24,7 @@ app = typer.Typer(
 app.command()(run)
 app.command()(count)
 app.command()(fit)
+app.command()(spectral)
 app.command()(curves)
 app.command()(examples)
 

@@ -10,12 +10,10 @@ import typer
 from reliability.cli import options
 from reliability.cli.exits import clean_exit, tell
 
-_Column = typer.Option(metavar="NAME|NUMBER", help="The column, if there are several; from 1.")
-
 
 def count(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The record: text or .xlsx.")],
-    column: Annotated[str | None, _Column] = None,
+    column: options.Column = None,
     scale: Annotated[
         float, typer.Option(metavar="X", help="Multiply by this, as from strain to stress.")
     ] = 1.0,
@@ -35,10 +33,7 @@ def count(
     gaps: Annotated[
         str, typer.Option(metavar="refuse|split|drop", help="What to do at a gap.")
     ] = "refuse",
-    constant: Annotated[
-        float | None,
-        typer.Option(metavar="K", help="Give the damage too, on the line N x range^slope = K."),
-    ] = None,
+    constant: options.Constant = None,
     bin_width: Annotated[
         float | None, typer.Option(metavar="X", help="For the spectrum that is shown.")
     ] = None,
@@ -77,11 +72,8 @@ def count(
         from reliability.report.data_tables import count_summary, count_tables
         from reliability.report.progress import progress_display
         from reliability.report.saving import PLOT_FORMATS, save_figure
-        from reliability.validation import positive
 
-        for key in "slope", "constant", "bin_width":
-            if given[key] is not None:
-                positive(given[key], key)
+        options.require_positive(given, "slope", "constant", "bin_width")
         options.check_outputs(file, [output] if output else [], [".csv"])
         options.check_outputs(file, plots or [], PLOT_FORMATS)
         counting = Counting(**{each.name: given[each.name] for each in fields(Counting)})

@@ -12,6 +12,14 @@ import typer
 
 from reliability.errors import InputError
 
+Column = Annotated[
+    str | None,
+    typer.Option(metavar="NAME|NUMBER", help="The column, if there are several; from 1."),
+]
+Constant = Annotated[
+    float | None,
+    typer.Option(metavar="K", help="Give the damage too, on the line N x range^slope = K."),
+]
 Sheet = Annotated[str | None, typer.Option(metavar="NAME|NUMBER", help="The sheet of a workbook.")]
 Decimal = Annotated[
     str | None, typer.Option(metavar="point|comma", help="The decimal mark, if it is in doubt.")
@@ -60,9 +68,21 @@ def check_outputs(source: Path, paths: Collection[Path], suffixes: Collection[st
             raise InputError("is the input itself. Choose another name.", file=str(path))
 
 
+def require_positive(given: dict[str, Any], *keys: str) -> None:
+    """Refuse any of these options that is given and not above zero."""
+    from reliability.validation import positive
+
+    for key in keys:
+        if given[key] is not None:
+            positive(given[key], key)
+
+
 def print_json(summary: dict[str, Any]) -> None:
-    """Valid JSON, in which a number too large to hold is null."""
-    plain = {
-        k: None if isinstance(v, float) and not math.isfinite(v) else v for k, v in summary.items()
-    }
-    print(json.dumps(plain, indent=1, allow_nan=False))
+    """Valid JSON, in which a number that is not finite is null."""
+    print(json.dumps(_finite(summary), indent=1, allow_nan=False))
+
+
+def _finite(item: Any) -> Any:
+    if isinstance(item, dict):
+        return {key: _finite(value) for key, value in item.items()}
+    return None if isinstance(item, float) and not math.isfinite(item) else item

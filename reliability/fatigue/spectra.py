@@ -133,7 +133,7 @@ class WeibullSpectrum(Spectrum):
         return np.where((threshold.limit < self.largest) & (self.scale > 0), life, np.inf)
 
     def steps(self) -> list[Number]:
-        return [self.largest]
+        return [self.largest] if np.isfinite(self.largest).any() else []
 
     def _whole(self, slope: Number, reference: Number) -> FloatArray:
         logarithm = slope * np.log(np.divide(self.scale, reference))
@@ -201,7 +201,8 @@ class MixedSpectrum(Spectrum):
 
     def falling(self, slope: Number, reference: Number, threshold: FallingThreshold) -> FloatArray:
         """By Gauss's rule between the damages at which the threshold passes a step."""
-        passes = [threshold.damage_at(step, slope) for part in self.parts for step in part.steps()]
+        if not (passes := [threshold.damage_at(step, slope) for step in self.steps()]):
+            return super().falling(slope, reference, threshold)
         edges = np.sort(np.stack(np.broadcast_arrays(*_PANELS, *passes)), axis=0)
         total: Number = 0.0
         for start, width in zip(edges, np.diff(edges, axis=0), strict=False):
@@ -209,3 +210,6 @@ class MixedSpectrum(Spectrum):
                 rate = self.moment(slope, reference, threshold.at(start + node * width, slope))
                 total = total + np.where(width > 0, weight * width / rate, 0)
         return np.where(self.moment(slope, reference, threshold.limit) > 0, total, np.inf)
+
+    def steps(self) -> list[Number]:
+        return [step for part in self.parts for step in part.steps()]

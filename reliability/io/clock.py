@@ -24,6 +24,7 @@ _UNITS = {
 _NAMED_TIME = r"^t\b|time|zeit|temps|tiempo|tempo\b|\btid\b|tijd|czas|elapsed|^(seconds?|secs?)\b"
 # A step this many times the usual one is a gap.
 GAP = 10.0
+_JITTER = 0.2
 
 
 def time_columns(columns: Sequence[Column], marks: Sequence[str]) -> list[Column]:
@@ -141,7 +142,7 @@ class Clock:
     def __init__(self) -> None:
         self.usual: float | None = None
         self._last: float | None = None
-        self._time, self._steps, self._samples = 0.0, 0, 0
+        self._time, self._squares, self._steps, self._samples = 0.0, 0.0, 0, 0
 
     def breaks(self, seconds: FloatArray) -> tuple[BoolArray, FloatArray]:
         """Which of these times follow a gap or a step back, and the step to each."""
@@ -153,10 +154,16 @@ class Clock:
             )
         broken = (steps < 0) | (steps > GAP * (self.usual or np.inf))
         self._time += steps[~broken].sum()
+        self._squares += np.square(steps[~broken]).sum()
         self._steps += int((~broken).sum()) - (self._last is None and bool(seconds.size))
         self._samples += seconds.size
         self._last = seconds[-1] if seconds.size else self._last
         return broken, steps
+
+    @property
+    def is_even(self) -> bool:
+        """Whether the steps vary by no more than a logger's jitter."""
+        return bool(self._squares * self._steps <= (1 + _JITTER**2) * self._time**2)
 
     @property
     def duration(self) -> float | None:

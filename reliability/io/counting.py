@@ -1,12 +1,13 @@
 """Counting a record from a file or from memory, by any criterion."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from reliability.arrays import FloatArray, IntArray
 from reliability.errors import InputError, located
 from reliability.fatigue.cycle_table import CycleTable
 from reliability.fatigue.cycles import CycleList, Cycles
@@ -15,15 +16,16 @@ from reliability.fatigue.excursions import (
     peak_trough_cycles,
     plastic_cycles,
 )
+from reliability.fatigue.markov import MarkovChain, estimate_chain
 from reliability.fatigue.rainflow import RESIDUES, RainflowCounter
 from reliability.fatigue.spikes import SpikeFinder
-from reliability.io.records import Piece, Record
+from reliability.io.records import AROUND, Piece, Record
 from reliability.io.table import Reading, place_of
 from reliability.text import compact, listed
 from reliability.validation import choice, number, positive
 
 CRITERIA = ("rainflow", "peak-trough", "plastic-deformation")
-# Goto's criteria hold the record in memory.
+# All but rainflow counting hold the record in memory.
 MAX_SAMPLES_AT_ONCE = 50_000_000
 # Noise in measured loops would count as plastic excursions, each with an elastic range's damage.
 _MEASURED_GATE = 0.1
@@ -82,12 +84,14 @@ class Counting(Reading):
 class Count:
     """Iterate over `batches` once. After that, `record` and `warnings` are complete."""
 
-    def __init__(self, source: Any, counting: Counting) -> None:
+    def __init__(
+        self, source: Any, counting: Counting, beside: Mapping[str, str | int | None] | None = None
+    ) -> None:
+        """`beside` names further columns to read, by the key that chose them."""
         self._counting, self._place = counting, place_of(source)
         self._spikes = SpikeFinder()
-        columns = {"column": counting.column}
-        if counting.force_column is not None:
-            columns["force_column"] = counting.force_column
+        others = {"force_column": counting.force_column, **(beside or {})}
+        columns = {"column": counting.column} | {k: v for k, v in others.items() if v is not None}
         with located(file=self._place):
             self.record = Record(source, columns, counting, counting.gaps)
         # The cycles of the residues, as they were counted, and as they would be on repeating.
@@ -145,6 +149,24 @@ class Count:
                 table, waiting = table.with_cycles(CycleList.joined(waiting)), []
         return replace(table.with_cycles(CycleList.joined(waiting)), **self._about())
 
+    def whole(self) -> list[FloatArray]:
+        """The samples of each column, for what needs them all at once and with no gap."""
+        with located(file=self._place):
+            try:
+                ((values, _),) = self._runs()
+            except InputError as error:
+                error.cause = error.cause.replace(
+                    AROUND, "Correct it: this needs an unbroken record."
+                )
+                raise
+        return values
+
+    def chain(self, levels: int) -> MarkovChain:
+        """The Markov chain of its reversals."""
+        (samples,) = self.whole()
+        with located(file=self._place):
+            return estimate_chain(samples, levels, CycleTable(**self._about()))
+
     def _about(self) -> dict[str, Any]:
         record = self.record
         return {
@@ -181,7 +203,8 @@ class Count:
         self.from_residue.append(counter.residue(self._counting.residue).gated(gate))
         self.residue_repeated.append(counter.residue("repeat").gated(gate))
 
-    def _by_goto(self, residue: str) -> Iterator[CycleList]:
+    def _runs(self) -> Iterator[tuple[list[FloatArray], IntArray]]:
+        """Each stretch between two splits, with the positions of its samples."""
         runs: list[list[Piece]] = [[]]
         for piece in self._pieces():
             if piece.follows_gap and self.record.splits and runs[-1]:
@@ -193,7 +216,10 @@ class Count:
                 )
         for run in runs:
             values = [np.concatenate(each) for each in zip(*(p.values for p in run), strict=True)]
-            positions = np.concatenate([p.position + np.arange(len(p.lines)) for p in run])
+            yield values, np.concatenate([p.position + np.arange(len(p.lines)) for p in run])
+
+    def _by_goto(self, residue: str) -> Iterator[CycleList]:
+        for values, positions in self._runs():
             own, repeated = (
                 self._half_cycles(values, how == "repeat") for how in (residue, "repeat")
             )

@@ -19,7 +19,7 @@ from reliability.text import compact, listed, quoted
 from reliability.validation import choice
 
 GAPS = ("refuse", "split", "drop")
-_AROUND = 'Set gaps to "split" to count on either side of it, or to "drop" to join the two.'
+AROUND = 'Set gaps to "split" to count on either side of it, or to "drop" to join the two.'
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Record:
         self._gaps = choice(gaps, GAPS, "option", "gaps")
         self.samples = 0
         self.duration_s: float | None = None
-        self.name = self.unit = ""
+        self.name, self.units, self.is_even = "", [""], False
         # Says so if the duration rests on a guess at the unit of time.
         self.guessed_time = ""
         self._empty_lines: list[str] = []
@@ -61,7 +61,12 @@ class Record:
         self._times = time_columns(table.columns, marks)
         self._columns = [self._chosen(table, key, wanted, marks) for key, wanted in columns.items()]
         self._times = [column for column in self._times if column not in self._columns]
-        self.name, self.unit = self._columns[0].name, self._columns[0].unit
+        self.name, self.units = self._columns[0].name, [column.unit for column in self._columns]
+
+    @property
+    def unit(self) -> str:
+        """That of its first column, if the heading has one."""
+        return self.units[0]
 
     @property
     def warnings(self) -> list[str]:
@@ -111,6 +116,7 @@ class Record:
             raise InputError("has no samples. Check the column.")
         if clock.duration:
             self.duration_s = clock.duration * (self.samples / position)
+            self.is_even = clock.is_even
 
     @property
     def splits(self) -> bool:
@@ -204,7 +210,7 @@ class Record:
             for i, row in enumerate(batch.rows):
                 if is_word(cell_at(row, lead)):
                     if self._gaps == "refuse":
-                        raise self._table.not_a_number(lead, row, _AROUND)
+                        raise self._table.not_a_number(lead, row, AROUND)
                     batch.numbers[0][i] = np.nan
 
     def _note_empty_lines(self, batch: Batch) -> None:
@@ -230,10 +236,10 @@ class Record:
         first = int(is_missing.any(axis=0).argmax())
         which = int(is_missing[:, first].argmax())
         if self._gaps == "refuse" and self._table and batch.rows:
-            raise self._table.not_a_number(self._columns[which], batch.rows[first], _AROUND)
+            raise self._table.not_a_number(self._columns[which], batch.rows[first], AROUND)
         if self._gaps == "refuse":
             raise InputError(
-                f"is {batch.numbers[which][first]}, which is not a number. {_AROUND}",
+                f"is {batch.numbers[which][first]}, which is not a number. {AROUND}",
                 self.place(batch.lines[first]),
             )
         self._missing += int(is_missing.any(axis=0).sum())
@@ -255,7 +261,7 @@ class Record:
                     else ""
                 )
                 raise InputError(
-                    f"its time{cell} cannot be read. Correct it. {_AROUND}",
+                    f"its time{cell} cannot be read. Correct it. {AROUND}",
                     self.place(batch.lines[first]),
                 )
             step = steps[first]
@@ -264,7 +270,7 @@ class Record:
                 if step < 0
                 else f"jumps by {compact(step, 3)} s, in place of {compact(clock.usual or 0, 3)} s"
             )
-            raise InputError(f"the time {what}. {_AROUND}", self.place(batch.lines[first]))
+            raise InputError(f"the time {what}. {AROUND}", self.place(batch.lines[first]))
         self._breaks += int(is_broken.sum())
         self._first_gap = self._first_gap or self.place(batch.lines[first])
         return is_broken

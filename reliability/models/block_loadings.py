@@ -1,6 +1,5 @@
 """Loadings that are a block of cycles which repeats: a histogram, or a counted record."""
 
-import re
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,15 +13,10 @@ from reliability.fatigue.cycles import Cycles
 from reliability.fatigue.discrete import DiscreteSpectrum, RangeTable
 from reliability.fatigue.mean_stress import CorrectedTables, Correction
 from reliability.fatigue.spectra import Spectrum
-from reliability.models.loadings import YEAR, Loading, refuse_without_means
+from reliability.models.loadings import YEAR, Loading, Needs, check_unit, refuse_without_means
 from reliability.models.numeric import Setting, one_of
 from reliability.text import listed, quoted
 from reliability.validation import finite_array, number
-
-_STRAIN = re.compile(
-    r"(?i)strain|eps|\u03b5|^[u\u00b5\u03bc]e$|^([u\u00b5\u03bcm]?m|u?in)[/\\](m?m|in)$"
-)
-_MPA = re.compile(r"(?i)^(mpa|n/mm\^?[2\u00b2]|mn/m\^?[2\u00b2]|-)?$")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,27 +68,17 @@ class BlockLoading(Loading):
             return self.cycles_per_block * settings["repeats_per_year"] / YEAR
         return self.cycles_per_block / self._duration(settings)
 
-    def check(self, *, needs_mpa: bool, needs_means: bool) -> tuple[str, ...]:
+    def check(self, needs: Needs) -> tuple[str, ...]:
         table = self.table
-        if needs_means and table.by_mean is None:
+        if needs.means and table.by_mean is None:
             refuse_without_means("Give the histogram its means.")
-        if self.scale is None and _STRAIN.search(table.unit):
-            raise InputError(
-                f"is missing, and the values are strains, in {quoted(table.unit)}. Give the stress "
-                "per unit: 0.21 turns microstrain into MPa in steel.",
-                "scale",
-            )
-        if self.scale is None and needs_mpa and not _MPA.match(table.unit):
-            raise InputError(
-                f"is missing, and the values are in {quoted(table.unit)}, where the curve or the "
-                "rule needs MPa. Give the MPa per unit; 1 if they are MPa after all.",
-                "scale",
-            )
+        if self.scale is None:
+            check_unit(table.unit, needs)
         if table.has_shares and (
-            key := one_of(self, "duration_s", "repeats_per_year", needed=False)
+            key := one_of(self, *self.RATES[len(Loading.RATES) :], needed=False)
         ):
             raise InputError(
-                "needs numbers of cycles, and the histogram has shares. Give cycles_per_year "
+                "needs numbers of cycles, and the loading has shares. Give cycles_per_year "
                 "instead.",
                 key,
             )
@@ -108,7 +92,7 @@ class BlockLoading(Loading):
             table.warnings
             + (guess,) * bool(table.guessed_time and not self.states_rate)
             + (idle,) * (not self.stress_ranges.top)
-            + (unused,) * (self.offset is not None and not needs_means)
+            + (unused,) * (self.offset is not None and not needs.means)
         )
 
     def _duration(self, settings: Values) -> Number:
@@ -176,16 +160,31 @@ class HistogramLoading(BlockLoading):
 
 
 @dataclass(frozen=True, kw_only=True)
-class HistoryLoading(BlockLoading):
+class RecordLoading(BlockLoading):
+    """A block that comes from a record, and so may have its duration."""
+
+    RATES = (*BlockLoading.RATES, "sample_rate_hz")
+
+    sample_rate_hz: Setting | None = None
+
+    @property
+    def has_rate(self) -> bool:
+        return self.states_rate or self.table.duration_s is not None
+
+    def _duration(self, settings: Values) -> Number:
+        if "sample_rate_hz" in settings:
+            return (self.table.samples or 0) / settings["sample_rate_hz"]
+        return settings.get("duration_s", self.table.duration_s or np.nan)
+
+
+@dataclass(frozen=True, kw_only=True)
+class HistoryLoading(RecordLoading):
     """A record that repeats, by its `cycles` as `rainflow` gives them.
 
     Its residue is counted as repeating, whichever way it was counted there.
     """
 
-    RATES = (*BlockLoading.RATES, "sample_rate_hz")
-
     cycles: Cycles | CycleTable
-    sample_rate_hz: Setting | None = None
 
     @cached_property
     def table(self) -> CycleTable:
@@ -199,12 +198,3 @@ class HistoryLoading(BlockLoading):
             for key in ("samples", "duration_s", "guessed_time", "unit", "warnings")
         }
         return CycleTable(**about).with_cycles(cycles.repeating())
-
-    @property
-    def has_rate(self) -> bool:
-        return self.states_rate or self.table.duration_s is not None
-
-    def _duration(self, settings: Values) -> Number:
-        if "sample_rate_hz" in settings:
-            return (self.table.samples or 0) / settings["sample_rate_hz"]
-        return settings.get("duration_s", self.table.duration_s or np.nan)

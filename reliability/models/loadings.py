@@ -1,5 +1,6 @@
 """What a detail is loaded by. Each loading describes how the ranges vary from cycle to cycle."""
 
+import re
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -11,8 +12,39 @@ from reliability.fatigue.mean_stress import Correction
 from reliability.fatigue.spectra import ConstantSpectrum, Spectrum, WeibullSpectrum
 from reliability.models.numeric import Domain, Numbers, Numeric, Setting, one_of
 from reliability.models.units import SECONDS
+from reliability.text import quoted
 
 YEAR = SECONDS["years"]
+_STRAIN = re.compile(
+    r"(?i)strain|eps|\u03b5|^[u\u00b5\u03bc]e$|^([u\u00b5\u03bcm]?m|u?in)[/\\](m?m|in)$"
+)
+_MPA = re.compile(r"(?i)^(mpa|n/mm\^?[2\u00b2]|mn/m\^?[2\u00b2]|-)?$")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Needs:
+    """What the rest of the model asks of a loading: its unit, its means, and its single ranges."""
+
+    mpa: bool
+    means: bool
+    ranges: bool
+    slope: float
+
+
+def check_unit(unit: str, needs: Needs) -> None:
+    """Refuse values that have no scale, if their heading says that they need one."""
+    if _STRAIN.search(unit):
+        raise InputError(
+            f"is missing, and the values are strains, in {quoted(unit)}. Give the stress "
+            "per unit: 0.21 turns microstrain into MPa in steel.",
+            "scale",
+        )
+    if needs.mpa and not _MPA.match(unit):
+        raise InputError(
+            f"is missing, and the values are in {quoted(unit)}, where the curve or the "
+            "rule needs MPa. Give the MPa per unit; 1 if they are MPa after all.",
+            "scale",
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,7 +87,7 @@ class Loading(Numeric):
         factor = settings.get("stress_factor", 1.0)
         return self._spectrum(settings, factor, correction and correction.scaled(factor))
 
-    def check(self, *, needs_mpa: bool, needs_means: bool) -> tuple[str, ...]:
+    def check(self, needs: Needs) -> tuple[str, ...]:
         """Refuse what does not suit the rest of the model, and return any warnings."""
         return ()
 
@@ -86,11 +118,11 @@ class ConstantLoading(Loading):
         own = self.given(range=Domain.MAGNITUDE, amplitude=Domain.MAGNITUDE, mean=Domain.ANY)
         return own | super().numbers()
 
-    def check(self, *, needs_mpa: bool, needs_means: bool) -> tuple[str, ...]:
-        if needs_means and self.mean is None:
+    def check(self, needs: Needs) -> tuple[str, ...]:
+        if needs.means and self.mean is None:
             refuse_without_means("Add mean.")
         unused = "The loading's mean has no effect, as the model has no mean_stress correction."
-        return (unused,) * (self.mean is not None and not needs_means)
+        return (unused,) * (self.mean is not None and not needs.means)
 
     def _spectrum(
         self, settings: Values, factor: Number, correction: Correction | None
@@ -132,8 +164,8 @@ class WeibullLoading(Loading):
         own = self.given(reference_cycles=Domain.POSITIVE, **sizes)
         return {"shape": (self.shape, Domain.POSITIVE)} | own | super().numbers()
 
-    def check(self, *, needs_mpa: bool, needs_means: bool) -> tuple[str, ...]:
-        if needs_means:
+    def check(self, needs: Needs) -> tuple[str, ...]:
+        if needs.means:
             refuse_without_means("Remove mean_stress, or use a histogram with means.")
         return ()
 

@@ -22,7 +22,7 @@ from reliability.fatigue.spectra import MixedSpectrum, Spectrum
 from reliability.models.base import Problem
 from reliability.models.block_loadings import BlockLoading
 from reliability.models.code_curve import CodeCurve
-from reliability.models.loadings import ConstantLoading, Loading
+from reliability.models.loadings import ConstantLoading, Loading, Needs
 from reliability.models.mixed_loading import Loadings, as_one_table
 from reliability.models.numeric import Domain, Numbers, NumericModel, Setting, prefixed, within
 from reliability.models.sn_curves import SCATTER, BaseCurve, SNCurve
@@ -227,10 +227,17 @@ class SN(NumericModel):
         for key in "threshold_exponent", *_PARAMETERS.values():
             if getattr(self, key) is not None and key not in used:
                 yield f"{key} has no effect with this rule and this mean_stress."
-        needs_mpa = is_code or (self.rule == "mori" and self.threshold_exponent is None)
+        drawn = self._curve(means)
+        is_straight = len(drawn.slopes) == 1 and drawn.cut_off is None
+        needs = Needs(
+            mpa=is_code or (self.rule == "mori" and self.threshold_exponent is None),
+            means=self.mean_stress != "none",
+            ranges=not (self.rule == "modified-miner" or (self.rule == AS_DRAWN and is_straight)),
+            slope=float(np.sum(curve.slopes[0])),
+        )
         for key, part in self.loadings.labelled():
             with located(key):
-                yield from part.check(needs_mpa=needs_mpa, needs_means=self.mean_stress != "none")
+                yield from part.check(needs)
         shares = float(sum(np.sum(own.get("share", 1.0)) for own in self.loadings.split(means)))
         has_rate = self.loadings.parts[0].has_rate
         if shares > 1.005 or (shares < 0.995 and not has_rate):

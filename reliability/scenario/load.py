@@ -77,7 +77,7 @@ def load_scenario(
         with located("model"):
             parts = Parts(Path(path).parent)
             maker, settings = selected(document.model, "kind", KINDS)
-            model = call(maker, parts.resolved(settings))
+            model = call(maker, parts.resolved(maker, settings))
         case = Case.of(model, variables, analysis | {DESIGN_LIFE: lives}, "analysis")
         with located("sweep"):
             axes = flattened(document.sweep, keep_ranges=True)

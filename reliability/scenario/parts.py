@@ -2,36 +2,45 @@
 
 import hashlib
 import inspect
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from reliability.errors import InputError, located
+from reliability.fatigue.cycle_table import CycleTable
+from reliability.fatigue.markov import USUAL_LEVELS, MarkovChain
+from reliability.fatigue.psd import PSD
 from reliability.io.counting import Count, Counting
 from reliability.io.histograms import Binning, read_classes
+from reliability.io.psd_files import Sampling, read_spectrum
+from reliability.io.rotations import Rotating, read_history
 from reliability.io.sources import first_bytes
 from reliability.io.specimens import Fitting, fit_table
+from reliability.io.table import Reading
 from reliability.models.block_loadings import HistogramLoading, HistoryLoading
 from reliability.models.code_curve import CodeCurve
+from reliability.models.connection_parts import Connection, RotationLoading
 from reliability.models.fitted_curve import FittedCurve
+from reliability.models.formula import as_expression
 from reliability.models.loadings import ConstantLoading, Loading, WeibullLoading
+from reliability.models.random_loadings import MarkovLoading, PSDLoading
 from reliability.models.sn_curves import BaseCurve, SNCurve
 from reliability.scenario.schema import as_table, call, selected
 from reliability.text import printable, quoted
 from reliability.validation import folded, known_keys
-
-T = TypeVar("T")
 
 LOADINGS: dict[str, type[Loading]] = {
     "constant": ConstantLoading,
     "weibull": WeibullLoading,
     "histogram": HistogramLoading,
     "history": HistoryLoading,
+    "psd": PSDLoading,
+    "markov": MarkovLoading,
 }
 CURVES: dict[str, type[BaseCurve]] = {"code": CodeCurve, "tests": FittedCurve, "slope": SNCurve}
-# A record in a model always repeats, and the loading has the scale.
-_NOT_FOR_A_MODEL = ("residue", "scale")
+
+Keys = dict[str, Any]
 
 
 @dataclass
@@ -42,94 +51,148 @@ class Parts:
     hashes: dict[str, str] = field(default_factory=dict)
     paths: list[Path] = field(default_factory=list)
 
-    def resolved(self, model: Mapping[str, Any]) -> dict[str, Any]:
+    def resolved(self, maker: Callable[..., object], model: Mapping[str, Any]) -> Keys:
         """The model's table, with objects in place of its inner tables."""
-        table = dict(model)
+        table, keys = dict(model), _keys(maker)
+        builders: dict[str, Callable[[Any], object]] = {
+            "curve": self._curve,
+            "connection": lambda given: call(Connection, as_table(given)),
+            "loading": self._rotations if "connection" in keys else self._loadings,
+        }
         for key, value in model.items():
-            with located(key.lower()):
-                if key.lower() == "curve":
-                    table[key] = self._curve(as_table(value))
-                elif key.lower() == "loading" and isinstance(value, list):
-                    table[key] = [self._numbered(i, each) for i, each in enumerate(value, 1)]
-                elif key.lower() == "loading":
-                    table[key] = self._loading(value)
+            if key.lower() in builders.keys() & keys:
+                with located(key.lower()):
+                    table[key] = builders[key.lower()](value)
         return table
 
-    def _curve(self, table: Mapping[str, Any]) -> BaseCurve:
-        keys = {folded(key) for key in table}
-        way = "code" if "detail" in keys else next((way for way in CURVES if way in keys), None)
+    def _curve(self, given: object) -> BaseCurve:
+        table = as_table(given)
+        way = "code" if _has(table, "detail") else next((w for w in CURVES if _has(table, w)), None)
         if way is None:
             known_keys(table, {key for maker in CURVES.values() for key in _keys(maker)})
             raise InputError("needs code and detail, or slope and strength, or tests.")
         if way != "tests":
             return call(CURVES[way], table)
-        own, fitting = _with_options(table, _keys(FittedCurve), Fitting)
-        fit = fit_table(self._path(own["tests"], "tests"), fitting)
+        own, options = _parted(table, _keys(FittedCurve), _options(Fitting))
+        fit = fit_table(self._path(own["tests"], "tests"), Fitting(**options))
         return call(FittedCurve, own | {"tests": fit})
 
-    def _numbered(self, number: int, table: object) -> Loading:
-        with located(str(number)):
-            return self._loading(table)
+    def _loadings(self, given: object) -> Loading | list[Loading]:
+        if not isinstance(given, list):
+            return self._loading(given)
+        loadings = []
+        for number, table in enumerate(given, 1):
+            with located(str(number)):
+                loadings.append(self._loading(table))
+        return loadings
 
     def _loading(self, given: object) -> Loading:
+        """Each kind that holds data has one argument for it, which other keys give here."""
         maker, table = selected(given, "kind", LOADINGS)
-        has_file = "file" in map(folded, table)
-        keys = [key for key in _keys(maker) if key not in ("cycles", "histogram")]
-        if maker is HistoryLoading:
-            if "residue" in map(folded, table):
-                raise InputError(
-                    'is always "repeat" here, since the record stands for a block that repeats. '
-                    "Remove it.",
-                    "residue",
-                )
-            own, counting = _with_options(table, [*keys, "file"], Counting, _NOT_FOR_A_MODEL)
-            if not has_file:
-                raise InputError('"file" is missing. Name the record.')
-            return call(maker, own | {"cycles": self._counted(own, counting)}, without="file")
-        if maker is HistogramLoading and has_file:
-            own, binning = _with_options(table, [*keys, "file"], Binning)
-            classes = read_classes(self._path(own["file"], "file"), binning)
-            return call(maker, own | {"histogram": classes}, without="file")
-        return call(maker, known_keys(table, [*keys, *["file"] * (maker is HistogramLoading)]))
+        has_file = _has(table, "file")
+        ways: dict[type, tuple[str, list[str], Callable[[Keys, Keys], object]]] = {
+            HistoryLoading: ("cycles", _options(Counting, "scale", "gate"), self._counted),
+            HistogramLoading: ("histogram", _options(Binning) * has_file, self._classes),
+            PSDLoading: (
+                "psd",
+                _options(Sampling) if has_file else [*_keys(PSD), "band"],
+                self._psd,
+            ),
+            MarkovLoading: (
+                "chain",
+                ["levels", *(["column", *_options(Reading)] if has_file else ["down", "up"])],
+                self._chain,
+            ),
+        }
+        if maker not in ways:
+            return call(maker, table)
+        argument, keys, build = ways[maker]
+        own, data = _parted(
+            table, [key for key in _keys(maker) if key != argument], ["file", *keys]
+        )
+        built = build(data, own)
+        return call(maker, own | {argument: built})
 
-    def _counted(self, own: dict[str, Any], options: dict[str, Any]) -> Any:
-        path = self._path(own["file"], "file")
-        options = options | {"residue": "repeat"}
-        if folded(str(options.get("criterion", "rainflow"))) != "rainflow":
+    def _counted(self, data: Keys, own: Keys) -> CycleTable:
+        if "file" not in data:
+            raise InputError('"file" is missing. Name the record.')
+        if "residue" in data:
+            raise InputError(
+                'is always "repeat" here, since the record stands for a block that repeats. '
+                "Remove it.",
+                "residue",
+            )
+        if folded(str(data.get("criterion", "rainflow"))) != "rainflow":
             # Under Goto's criteria these two decide what a cycle is, so they act in the count.
-            options |= {key: own[key] for key in ("scale", "gate") if key in own}
-            own.pop("gate", None)
-            if own.pop("scale", None) is not None:
-                own["scale"] = 1.0
-        return Count(path, Counting(**options)).table()
+            data |= {key: own.pop(key) for key in ("scale", "gate") if key in own}
+        return Count(self._path(data.pop("file")), Counting(residue="repeat", **data)).table()
 
-    def _path(self, name: object, key: str) -> Path:
+    def _classes(self, data: Keys, own: Keys) -> CycleTable | None:
+        return read_classes(self._path(data.pop("file")), Binning(**data)) if data else None
+
+    def _psd(self, data: Keys, own: Keys) -> PSD:
+        if "file" in data:
+            return read_spectrum(self._path(data.pop("file")), Sampling(**data)).psd
+        if "density" not in data:
+            raise InputError(
+                "needs a file; or frequency and density; or a formula for density, with its band."
+            )
+        if isinstance(data["density"], list):
+            return call(PSD, data)
+        with located("density"):
+            formula = as_expression(data["density"])
+            if others := formula.names - {"f"}:
+                raise InputError(
+                    f"may read only the frequency, f, and not {quoted(min(others))}. For a random "
+                    "level, use rms."
+                )
+        return call(PSD.from_function, data | {"density": lambda f: formula({"f": f})})
+
+    def _chain(self, data: Keys, own: Keys) -> MarkovChain:
+        if "file" not in data:
+            return call(MarkovChain, data)
+        path, levels = self._path(data.pop("file")), data.pop("levels", USUAL_LEVELS)
+        return Count(path, Counting(**data)).chain(levels)
+
+    def _rotations(self, given: object) -> RotationLoading:
+        table = as_table(given)
+        if not _has(table, "file"):
+            keys = [key for key in _keys(RotationLoading) if key != "warnings"]
+            return call(RotationLoading, known_keys(table, [*keys, "file"]))
+        own, options = _parted(table, ["file"], _options(Rotating))
+        return read_history(self._path(own["file"]), Rotating(**options))
+
+    def _path(self, name: object, key: str = "file") -> Path:
         if not isinstance(name, str):
             raise InputError(f"expected a file's name in quotes, but got {quoted(name)}.", key)
         path = self.folder / name
         if "\\" in name and not path.exists():
             path = self.folder / name.replace("\\", "/")
-        with located(key):
-            try:
-                first_bytes(path)
-            except InputError as error:
-                cause = f"{quoted(name)} {error.cause} It is taken from the scenario's folder."
-                raise InputError(cause) from None
+        try:
+            first_bytes(path)
+        except InputError as error:
+            cause = f"{quoted(name)} {error.cause} It is taken from the scenario's folder."
+            raise InputError(cause, key) from None
         with path.open("rb") as file:
             self.hashes[printable(name)] = hashlib.file_digest(file, "sha256").hexdigest()
         self.paths.append(path)
         return path
 
 
-def _keys(maker: type) -> list[str]:
+def _has(table: Mapping[str, Any], key: str) -> bool:
+    return key in map(folded, table)
+
+
+def _keys(maker: Callable[..., object]) -> list[str]:
     return list(inspect.signature(maker).parameters)
 
 
-def _with_options(
-    table: Mapping[str, Any], keys: list[str], options: type, without: tuple[str, ...] = ()
-) -> tuple[dict[str, Any], Any]:
-    """The keys of the object itself, and those that say how to read its file."""
-    others = [f.name for f in fields(options) if f.name not in (*keys, *without)]
-    known = known_keys(table, [*keys, *others])
-    given = {key: known.pop(key) for key in others if key in known}
-    return known, given if options is Counting else options(**given)
+def _options(options: type, *without: str) -> list[str]:
+    return [each.name for each in fields(options) if each.name not in without]
+
+
+def _parted(table: Mapping[str, Any], own: list[str], others: list[str]) -> tuple[Keys, Keys]:
+    """The keys of the object itself, and those that give its data."""
+    known = known_keys(table, [*own, *others])
+    data = {key: known.pop(key) for key in others if key in known and key not in own}
+    return known, data

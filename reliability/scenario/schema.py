@@ -127,12 +127,12 @@ def selected(table: object, selector: str, makers: Mapping[str, T]) -> tuple[T, 
     return makers[choice(settings.pop(spelled), makers, selector, selector)], settings
 
 
-def call(maker: Callable[..., T], table: Mapping[str, Any], without: str = "") -> T:
+def call(maker: Callable[..., T], table: Mapping[str, Any]) -> T:
     """Call the maker with the table's keys as arguments."""
     parameters = inspect.signature(maker).parameters
-    if misplaced := [key for key in table if key.lower() in ANALYSIS_KEYS]:
+    if misplaced := [key for key in table if key.lower() in set(ANALYSIS_KEYS) - parameters.keys()]:
         raise InputError(f'"{misplaced[0]}" belongs under [analysis]. Move it, or add that line.')
-    settings = known_keys({k: v for k, v in table.items() if k != without}, parameters)
+    settings = known_keys(table, parameters)
     missing = [
         f'"{k}"' for k, p in parameters.items() if p.default is p.empty and k not in settings
     ]

@@ -1,4 +1,5 @@
 import json
+import re
 
 import pandas as pd
 import pytest
@@ -80,3 +81,51 @@ def test_curves(invoke):
     assert all(word in shown for word in ("DNV-RP-C203", "BS 7608", "two sources", "FAT90"))
     assert "FAT160" not in shown
     assert invoke("curves", "jssc").stdout.count("unchecked") == 8
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("f (Hz),PSD (MPa^2/Hz)\n1,100\n2,100", ""),
+        ("omega [rad/s];S\n6,2831853;15,915494\n12,566371;15,915494", ""),
+        ("1,100\n2,100", 'Set --content to "spectrum" or "record"'),
+    ],
+)
+def test_spectral(invoke, tmp_path, text, warning):
+    (tmp_path / "psd.csv").write_text(text)
+    done = invoke("spectral", "psd.csv", "--slope", 3, "--json", "--scale", 2)
+    assert json.loads(done.stdout)["range_moment_rate"]["narrow-band"] == pytest.approx(
+        8 * 45947.26
+    )
+    assert warning in done.stderr
+    assert bool(warning) == bool(done.stderr)
+    assert (
+        "tovo-benasciutti" in invoke("spectral", "psd.csv", "--slope", 3, "--constant", 1e12).stdout
+    )
+
+
+def test_spectral_of_a_record_has_its_own_count_beside(invoke):
+    found = json.loads(invoke("spectral", "gauge.csv", "--slope", 3, "--json").stdout)
+    assert found["content"] == "record"
+    assert [
+        found["range_moment_rate"][f"record-{x}"] for x in ("rainflow", "markov")
+    ] == pytest.approx([250, 250])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("f,psd\n1,1\n2,-1\n3,1", "line 3: .* below zero"),
+        ("f,psd\n1,1\n3,1\n2,1", "line 4: .* Sort the rows"),
+        ("f,psd\n1,1", "spans no band"),
+        ("f,psd\n1,1\n2,\n3,1", "line 3: .* is empty"),
+        ("f,psd (dB)\n1,1\n2,1", "not a one-sided power"),
+        ("w (rad/s),psd (MPa2/Hz)\n1,1\n2,1", "per another unit"),
+        ("period (s),psd\n1,1\n2,1", "holds periods"),
+    ],
+)
+def test_bad_spectra(invoke, tmp_path, text, message):
+    (tmp_path / "psd.csv").write_text(text)
+    done = invoke("spectral", "psd.csv", "--slope", 3)
+    assert done.exit_code == 2
+    assert re.search(message, done.stderr)

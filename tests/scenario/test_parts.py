@@ -106,3 +106,43 @@ def test_a_fit_takes_the_readers_options(run):
 def test_errors_name_the_place(run, loading, files, message):
     with pytest.raises(rel.InputError, match=message):
         run(loading, files)
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        'file = "psd.csv"',
+        "frequency = [1, 2]\ndensity = [100, 100]",
+        'density = "100 + 0 * f"\nband = [1, 2]',
+        "density = 1\nband = [1, 2]\nrms = 10",
+    ],
+)
+def test_a_spectrum_by_file_points_or_formula(run, keys):
+    result = run(
+        f'[model.loading]\nkind = "psd"\nmethod = "narrow-band"\n{keys}',
+        {"psd.csv": "f,G\n1,100\n2,100"},
+    )
+    assert result.life_at_means.item() == pytest.approx(2e12 / 45947.26)
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        'file = "sine.csv"\nlevels = 3',
+        "levels = [0, 100]\ndown = [[0, 0], [1, 0]]\nup = [[0, 1], [0, 0]]\nfrequency_hz = 0.5",
+    ],
+)
+def test_a_markov_chain_by_record_or_matrices(run, keys):
+    result = run(
+        f'[model.loading]\nkind = "markov"\n{keys}',
+        {"sine.csv": "time (s),x\n0,0\n1,100\n2,0\n3,100"},
+    )
+    assert result.life_at_means.item() == pytest.approx(4e6)
+
+
+def test_colombis_joint_by_every_method(root):
+    result = rel.run(root / "scenarios/colombi.toml", overrides={"analysis.design_life": 20})
+    days = result.life_at_means.to_series()
+    assert days["dirlik"] == pytest.approx(4708900 / 1.0041 / 86400, rel=1e-3)
+    assert days["rainflow"] == pytest.approx(4.43e6 / 1.0041 / 86400, rel=0.025)
+    assert result.point_warnings.str.contains("and is unsafe|which is unsafe").sum() == 2

@@ -1,0 +1,90 @@
+"""`reliability spectral`."""
+
+from dataclasses import fields
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from reliability.cli import options
+from reliability.cli.exits import clean_exit, tell
+
+
+def spectral(
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="A spectrum or a record: text or .xlsx.")
+    ],
+    slope: Annotated[float, typer.Option(metavar="M", help="The S-N slope.")],
+    column: options.Column = None,
+    scale: Annotated[
+        float, typer.Option(metavar="X", help="Multiply the signal, not its density, by this.")
+    ] = 1.0,
+    constant: options.Constant = None,
+    simulate: Annotated[
+        bool,
+        typer.Option("--simulate", help="Add rainflow and the Markov chain of a simulated load."),
+    ] = False,
+    skewness: Annotated[
+        float, typer.Option(metavar="X", help="For a load that is not Gaussian.")
+    ] = 0.0,
+    kurtosis: Annotated[
+        float, typer.Option(metavar="X", help="The same; 3 for a Gaussian one.")
+    ] = 3.0,
+    content: Annotated[
+        str | None, typer.Option(metavar="spectrum|record", help="If the headings do not say.")
+    ] = None,
+    frequency_column: Annotated[
+        str | None, typer.Option(metavar="NAME|NUMBER", help="The same.")
+    ] = None,
+    frequency_unit: Annotated[
+        str | None, typer.Option(metavar="Hz|rad/s", help="The same; by default Hz.")
+    ] = None,
+    interpolation: Annotated[
+        str | None,
+        typer.Option(metavar="linear|log-log", help="Between the points; by default linear."),
+    ] = None,
+    sample_rate_hz: Annotated[
+        float | None, typer.Option(metavar="X", help="For a record with no times.")
+    ] = None,
+    segment: Annotated[
+        int | None, typer.Option(metavar="N", help="Samples in each of Welch's windows.")
+    ] = None,
+    sheet: options.Sheet = None,
+    decimal: options.Decimal = None,
+    skip_lines: options.SkipLines = 0,
+    as_json: options.Json = False,
+) -> None:
+    """Show a spectrum's moments and bandwidth, and its damage by each method."""
+    given = dict(locals())
+    with clean_exit(), options.in_options(given):
+        from reliability.fatigue.gaussian_record import Simulation
+        from reliability.fatigue.simulated_cycles import SIMULATED
+        from reliability.fatigue.spectral_methods import FORMULAS
+        from reliability.io.psd_files import Sampling, read_spectrum
+        from reliability.methods.engine import Engine
+        from reliability.models.random_loadings import hermite_of
+        from reliability.report.cells import print_tables
+        from reliability.report.progress import progress_display
+        from reliability.report.spectral_table import spectral_summary, spectral_tables
+        from reliability.studies.spectral import compare_methods, with_record
+
+        options.require_positive(given, "slope", "scale", "constant")
+        hermite = hermite_of(skewness, kurtosis)
+        found = read_spectrum(file, Sampling(**{f.name: given[f.name] for f in fields(Sampling)}))
+        psd = found.psd.scaled(scale)
+        methods = (FORMULAS if hermite.is_gaussian else FORMULAS[:1]) + SIMULATED * simulate
+        with progress_display(True) as progress:
+            result = compare_methods(
+                Simulation(psd, hermite), slope, methods, Engine(progress=progress)
+            )
+        if found.samples is not None and found.sample_rate_hz:
+            result = with_record(result, psd, scale * found.samples, found.sample_rate_hz)
+        summary = spectral_summary(
+            result, "spectrum" if found.samples is None else "record", constant
+        )
+        if as_json:
+            options.print_json(summary)
+        else:
+            print_tables(spectral_tables(str(file), summary))
+        for line in summary["warnings"]:
+            tell(f"warning: {options.as_flags(line, given)}")

@@ -1,0 +1,208 @@
+"""A spectrum from a table: one of frequencies and densities, or a record to estimate it from."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from reliability.errors import InputError, located
+from reliability.fatigue.psd import HERTZ_PER, PSD
+from reliability.fatigue.welch import welch_psd
+from reliability.io.cells import to_number
+from reliability.io.clock import seconds_per
+from reliability.io.counting import Count, Counting
+from reliability.io.layout import NUMBER, TIME, Column
+from reliability.io.table import Reading, Table, place_of
+from reliability.text import listed, quoted
+from reliability.validation import choice, positive
+
+CONTENTS = ("spectrum", "record")
+_FREQUENCY = r"freq|\bk?hz$|rad ?/ ?s(ec)?\W*$|omega|\u03c9|^[fw]\b"
+_PER = r"/ ?\(?(k?hz|rad)"
+# A record swings about its mean. A few values below zero are a spectrum's fault.
+_SWINGS = 0.1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sampling(Reading):
+    """How to read a spectrum or a record, where the table does not make it plain."""
+
+    content: str | None = None
+    column: str | int | None = None
+    frequency_column: str | int | None = None
+    frequency_unit: str | None = None
+    interpolation: str | None = None
+    sample_rate_hz: float | None = None
+    segment: int | None = None
+
+
+@dataclass(frozen=True)
+class Found:
+    """A spectrum, with the record that it was estimated from, if any."""
+
+    psd: PSD
+    samples: np.ndarray | None = None
+    sample_rate_hz: float | None = None
+
+
+def read_spectrum(source: Any, sampling: Sampling) -> Found:
+    """The table's spectrum, with its unit and warnings."""
+    place = place_of(source)
+    with located(file=place):
+        content = sampling.content and choice(sampling.content, CONTENTS, "option", "content")
+        keys = {
+            "record": ("sample_rate_hz", "segment"),
+            "spectrum": ("frequency_column", "frequency_unit", "interpolation"),
+        }
+        implied = {
+            kind: key for kind in keys for key in keys[kind] if getattr(sampling, key) is not None
+        }
+        content = content or next(iter(implied), None)
+        for kind in implied.keys() - {content}:
+            raise InputError(
+                f"would be ignored, as it is not for a {content}. Remove it.", implied[kind]
+            )
+        notes: list[str] = []
+        if content != "record":
+            table = Table(source, sampling, fewest_columns=2)
+            content, notes = (content, []) if content else _content_of(table)
+        if content == "record":
+            found = _from_record(source, sampling)
+        else:
+            found = Found(_from_points(table, sampling))
+    found.psd.warnings += tuple(f"{place}: {line}" for line in notes)
+    return found
+
+
+def _content_of(table: Table) -> tuple[str, list[str]]:
+    numeric = [column for column in table.columns if column.kind == NUMBER]
+    if any(column.mentions(r"^period") for column in numeric[:1]):
+        raise InputError(
+            f"{numeric[0].label} holds periods. Give frequencies, with the density per unit of "
+            "them."
+        )
+    if any(
+        c.kind == TIME or seconds_per(c) or c.mentions(r"^t\b|\btime|zeit")
+        for c in table.columns[:3]
+    ):
+        return "record", []
+    if any(column.mentions(_FREQUENCY) for column in numeric):
+        return "spectrum", []
+    if len(numeric) < 2:
+        return "record", []
+    values = np.array([to_number(cell, table.mark_of(numeric[-1])) for cell in numeric[-1].sample])
+    if _SWINGS < np.mean(values < 0) < 1 - _SWINGS and values.size > 20:
+        return "record", []
+    return "spectrum", [
+        "It has no heading that says what it is, and was taken as frequencies in Hz with their "
+        'densities. Set content to "spectrum" or "record" to be sure.'
+    ]
+
+
+def _from_record(source: Any, sampling: Sampling) -> Found:
+    reading = {key: getattr(sampling, key) for key in ("sheet", "decimal", "skip_lines", "column")}
+    count = Count(source, Counting(**reading))
+    (samples,), record = count.whole(), count.record
+    if sampling.sample_rate_hz is not None:
+        rate, notes = positive(sampling.sample_rate_hz, "sample_rate_hz"), []
+    elif record.duration_s and record.is_even:
+        rate = samples.size / record.duration_s
+        notes = [
+            f"The record's {record.guessed_time}. If that is wrong, set sample_rate_hz."
+        ] * bool(record.guessed_time)
+    else:
+        what = "uneven steps of time" if record.duration_s else "no times"
+        raise InputError(
+            f"has {what}, and a spectrum needs even ones. If the samples are evenly spaced, set "
+            "sample_rate_hz."
+        )
+    psd = welch_psd(samples, rate, sampling.segment)
+    psd.unit, psd.warnings = record.unit, (*count.warnings, *notes, *psd.warnings)
+    return Found(psd, samples, rate)
+
+
+def _from_points(table: Table, sampling: Sampling) -> PSD:
+    frequency, density = _columns(table, sampling)
+    if density.mentions(
+        r"\bdb\b|sqrt|\u221a|\brt ?hz|amplitude|\basd\b|two.sided|double.sided|\blog"
+    ):
+        raise InputError(
+            f"{density.label} is not a one-sided power spectral density. Convert it to one."
+        )
+    unit = _frequency_unit(frequency, density, sampling.frequency_unit)
+    rows = table.rows()
+    values = [table.numbers(column, rows) for column in (frequency, density)]
+    for column, each in zip((frequency, density), values, strict=True):
+        for i in np.flatnonzero(each < 0)[:1]:
+            raise InputError(
+                f"{column.label} is below zero, which in a one-sided spectrum it cannot be. "
+                "Correct it.",
+                table.line(rows[i][0]),
+            )
+    for i in np.flatnonzero(np.diff(values[0]) < 0)[:1]:
+        raise InputError(
+            f"{frequency.label} is below the one before. Sort the rows by it.",
+            table.line(rows[i + 1][0]),
+        )
+    if unit == "kHz" and density.mentions(r"/ ?\(?hz"):
+        values[0], unit = 1000 * values[0], "Hz"
+    psd = PSD(*values, frequency_unit=unit, interpolation=sampling.interpolation or "linear")
+    if signal := re.match(r"(?i)\(?(.+?)\)?(\^?2|\u00b2|\*\*2)\W*(/|s\b|$)", density.unit):
+        psd.unit = signal[1]
+    psd.warnings = tuple(table.warnings)
+    return psd
+
+
+def _columns(table: Table, sampling: Sampling) -> tuple[Column, Column]:
+    numeric = [column for column in table.columns if column.kind == NUMBER]
+    density = None if sampling.column is None else table.find(sampling.column, "column")
+    if sampling.frequency_column is not None:
+        frequency = table.find(sampling.frequency_column, "frequency_column")
+    else:
+        named = [
+            c
+            for c in numeric
+            if c.mentions(_FREQUENCY) and not c.mentions(_PER) and c is not density
+        ]
+        frequency = (named or numeric or table.columns)[0]
+    others = [c for c in numeric if c is not frequency and (c.name or not frequency.name)]
+    if density is None and len(others) != 1:
+        names = listed(
+            (quoted(c.name) if c.name else str(c.index + 1) for c in others), "or", most=30
+        )
+        raise InputError(
+            f"has {len(others)} columns of numbers beside its frequencies. "
+            + (f"Set column to {names}." if others else "Add the densities.")
+        )
+    if density is frequency:
+        raise InputError(
+            f"{frequency.label} holds the frequencies. Choose one with densities.", "column"
+        )
+    return frequency, density or others[0]
+
+
+def _frequency_unit(frequency: Column, density: Column, given: str | None) -> str:
+    patterns = {"kHz": r"khz", "Hz": r"\bhz\b", "rad/s": r"rad|omega|\u03c9|^w\b"}
+    headed = next((unit for unit, pattern in patterns.items() if frequency.mentions(pattern)), None)
+    unit = headed or "Hz" if given is None else choice(given, HERTZ_PER, "unit", "frequency_unit")
+    if headed not in (None, unit):
+        raise InputError(
+            f'is "{unit}", but {frequency.label} is headed as {headed}. Correct one of the two.',
+            "frequency_unit",
+        )
+    if (
+        frequency.unit.strip("-")
+        and not headed
+        and given is None
+        and not frequency.mentions(r"1/s|cps")
+    ):
+        raise InputError(
+            f"{frequency.label} is in {quoted(frequency.unit)}. Convert it to Hz or rad/s."
+        )
+    if density.mentions(r"/ ?\(?k?hz" if unit == "rad/s" else r"/ ?\(?rad"):
+        raise InputError(
+            f"the frequencies are in {unit}, but {density.label} is per another unit. Convert one "
+            "of the two."
+        )
+    return unit

@@ -1,0 +1,87 @@
+"""A connection's history of rotation, with its moments, from a table."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from reliability.errors import InputError, located
+from reliability.io.counting import Count, Counting
+from reliability.io.layout import NUMBER
+from reliability.io.table import Reading, Table, place_of
+from reliability.models.connection_parts import (
+    KILONEWTON_METRES,
+    RADIANS,
+    RotationLoading,
+    unit_name,
+)
+from reliability.text import listed, quoted
+from reliability.validation import number
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rotating(Reading):
+    """A unit is that of the values after their scale, which may turn a force into a moment."""
+
+    column: str | int | None = None
+    moment_column: str | int | None = None
+    rotation_unit: str | None = None
+    moment_unit: str | None = None
+    rotation_scale: float | None = None
+    moment_scale: float | None = None
+
+
+def read_history(source: Any, rotating: Rotating) -> RotationLoading:
+    """The columns are found by their headings, unless they are named."""
+    with located(file=place_of(source)):
+        numeric = [c for c in Table(source, rotating).columns if c.kind == NUMBER]
+        wanted: list[str | int | None] = []
+        for given, pattern in (
+            (rotating.column, r"rotat|theta|\u03b8|drehung"),
+            (rotating.moment_column, r"moment|^m\b"),
+        ):
+            headed = [column.name for column in numeric if column.mentions(pattern)]
+            wanted.append(headed[0] if given is None and len(headed) == 1 else given)
+        if wanted[1] is None and (
+            rotating.moment_unit is not None or rotating.moment_scale is not None
+        ):
+            raise InputError(
+                "is missing, and no column is headed as the moment. Name it.", "moment_column"
+            )
+        reading = {key: getattr(rotating, key) for key in ("sheet", "decimal", "skip_lines")}
+        count = Count(
+            source, Counting(column=wanted[0], **reading), beside={"moment_column": wanted[1]}
+        )
+        given: dict[str, Any] = {}
+        pairs = zip(count.whole(), count.record.units, strict=True)
+        for key, units, (values, headed_unit) in zip(
+            ("rotation", "moment"), (RADIANS, KILONEWTON_METRES), pairs, strict=False
+        ):
+            scale, unit = getattr(rotating, f"{key}_scale"), getattr(rotating, f"{key}_unit")
+            given[key] = values if scale is None else values * number(scale, f"{key}_scale")
+            given[f"{key}_unit"] = _unit(key, unit, headed_unit.strip("-") * (scale is None), units)
+        uneven = (
+            "The steps of time are uneven, and the effective rotation takes them as even. "
+            "Resample the history."
+        )
+        is_uneven = count.record.duration_s is not None and not count.record.is_even
+        return RotationLoading(**given, warnings=count.warnings + (uneven,) * is_uneven)
+
+
+def _unit(key: str, given: str | None, headed: str, units: dict[str, float]) -> str:
+    if given is None and not headed:
+        raise InputError(
+            f"is missing, and no heading gives it. Set it to {listed(units, 'or')}.", f"{key}_unit"
+        )
+    try:
+        own = unit_name(headed, units, "") if headed else None
+    except InputError:
+        raise InputError(
+            f"the {key} is in {quoted(headed)}. Give {key}_scale to turn that into a {key}, and "
+            f"the {key}_unit that results."
+        ) from None
+    unit = str(own) if given is None else unit_name(given, units, f"{key}_unit")
+    if own not in (None, unit):
+        raise InputError(
+            f'is "{unit}", but the column is headed as {own}. Correct one of the two.',
+            f"{key}_unit",
+        )
+    return unit

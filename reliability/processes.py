@@ -1,0 +1,138 @@
+"""The functions for spectra, Markov chains and connections, each usable without an analysis."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import xarray as xr
+
+from reliability.errors import InputError, warn_of
+from reliability.fatigue.gaussian_record import USUAL_CYCLES, Simulation
+from reliability.fatigue.markov import USUAL_LEVELS, MarkovChain
+from reliability.fatigue.psd import PSD
+from reliability.fatigue.spectral_methods import FORMULAS
+from reliability.io.counting import Count, Counting
+from reliability.io.psd_files import Sampling, read_spectrum
+from reliability.io.rotations import Rotating, read_history
+from reliability.methods.engine import Engine
+from reliability.methods.settings import MAX_SEED
+from reliability.models.connection_energy import check_parts
+from reliability.models.connection_parts import Connection, RotationLoading
+from reliability.models.random_loadings import hermite_of, method_name
+from reliability.report.progress import progress_display
+from reliability.studies.connection import follow_history
+from reliability.studies.spectral import compare_methods
+from reliability.text import quoted
+from reliability.validation import positive, whole_number
+
+Column = str | int | None
+
+
+def read_psd(
+    table: Any,
+    *,
+    content: str | None = None,
+    column: Column = None,
+    frequency_column: Column = None,
+    frequency_unit: str | None = None,
+    interpolation: str | None = None,
+    sample_rate_hz: float | None = None,
+    segment: int | None = None,
+    sheet: Column = None,
+    decimal: str | None = None,
+    skip_lines: int = 0,
+) -> PSD:
+    """The spectrum in a file or a table; or, if that holds a record, its estimate by Welch's method."""
+    options = {key: value for key, value in locals().items() if key != "table"}
+    psd = read_spectrum(table, Sampling(**options)).psd
+    warn_of(psd.warnings)
+    return psd
+
+
+def spectral_damage(
+    psd: PSD,
+    slope: float,
+    methods: str | Sequence[str] | None = None,
+    *,
+    skewness: float = 0.0,
+    kurtosis: float = 3.0,
+    cycles: int = USUAL_CYCLES,
+    seed: int = 0,
+    progress: bool = True,
+) -> xr.Dataset:
+    """The sum of range^slope in a second, by each method. Over K, it is the damage in a second.
+
+    By default the methods are all the formulas that apply. "rainflow" and "markov" simulate the load
+    for about so many `cycles`.
+    """
+    if not isinstance(psd, PSD):
+        raise InputError(
+            f"expected a PSD, but got {quoted(psd)}. Use PSD(...) or read_psd(...).", "psd"
+        )
+    hermite = hermite_of(skewness, kurtosis)
+    if methods is None:
+        methods = FORMULAS if hermite.is_gaussian else FORMULAS[:1]
+    names = [
+        method_name(m, "methods") for m in ([methods] if isinstance(methods, str) else methods)
+    ]
+    if not names:
+        raise InputError("is empty. Name at least one, or leave it out.", "methods")
+    simulation = Simulation(
+        psd,
+        hermite,
+        whole_number(cycles, "cycles", 1, 10**9),
+        whole_number(seed, "seed", 0, MAX_SEED),
+    )
+    with progress_display(progress) as display:
+        result = compare_methods(
+            simulation, positive(slope, "slope"), [*dict.fromkeys(names)], Engine(progress=display)
+        )
+    warn_of(result.attrs["warnings"].splitlines())
+    return result
+
+
+def markov_chain(
+    history: Any,
+    *,
+    levels: int = USUAL_LEVELS,
+    slope: float = 3.0,
+    column: Column = None,
+    sheet: Column = None,
+    decimal: str | None = None,
+    skip_lines: int = 0,
+) -> MarkovChain:
+    """The chain of a record's maxima and minima, each moved to the nearest of so many `levels`.
+
+    It warns if, for this `slope`, the chain's damage is over 10 % from the record's own.
+    """
+    count = Count(
+        history, Counting(column=column, sheet=sheet, decimal=decimal, skip_lines=skip_lines)
+    )
+    chain = count.chain(levels)
+    warn_of([*count.warnings, *chain.doubts(positive(slope, "slope"))])
+    return chain
+
+
+def read_rotations(
+    table: Any,
+    *,
+    column: Column = None,
+    moment_column: Column = None,
+    rotation_unit: str | None = None,
+    moment_unit: str | None = None,
+    rotation_scale: float | None = None,
+    moment_scale: float | None = None,
+    sheet: Column = None,
+    decimal: str | None = None,
+    skip_lines: int = 0,
+) -> RotationLoading:
+    """A connection's history from a file or a table: its rotations, and its moments if it has them."""
+    options = {key: value for key, value in locals().items() if key != "table"}
+    return read_history(table, Rotating(**options))
+
+
+def connection_damage(connection: Connection, loading: RotationLoading) -> xr.Dataset:
+    """The moment, the work, the effective rotation, and the damage by each rule, step by step."""
+    check_parts(connection, loading)
+    result = follow_history(connection, loading)
+    warn_of(result.attrs["warnings"].splitlines())
+    return result

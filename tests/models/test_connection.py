@@ -1,0 +1,249 @@
+"""Mander, Pekcan and Chen, against their tables and against sums written out here."""
+
+import numpy as np
+import pytest
+from scipy import optimize, special
+
+import reliability as rel
+from reliability.fatigue.connection import running_effective_rotation
+
+PRESET = {"preset": "top-and-seat-angle", "moment_unit": "kip-in"}
+CRACK = rel.Connection(limit_state="first-crack", **PRESET)
+FRACTURE = rel.Connection(limit_state="fracture", **PRESET)
+
+# Table 2: cycles, work, effective and effective plastic rotation, each at first crack and fracture.
+TABLE_2 = np.array(
+    [
+        [55, 59, 334.8, 393.6, 0.0181, 0.0198, 0.0158, 0.0174],
+        [18, 181, 187.7, 781.5, 0.0274, 0.0191, 0.0246, 0.0167],
+        [80, 152, 415.2, 646.6, 0.0202, 0.0187, 0.0177, 0.0163],
+        [60, 64, 332.3, 375.0, 0.0204, 0.0213, 0.0179, 0.0188],
+        [46, 75, 284.0, 341.7, 0.0220, 0.0200, 0.0195, 0.0176],
+    ]
+).T
+
+
+def blocks(amplitudes, counts):
+    return rel.RotationLoading(amplitudes=amplitudes, counts=counts, rotation_unit="rad")
+
+
+def envelope(rotation):
+    return 120_000 * rotation * (0.0415 + 0.9585 / np.sqrt(1 + (600 * rotation) ** 2))
+
+
+def test_table_2():
+    np.testing.assert_allclose(CRACK.plastic_rotation(TABLE_2[4:6]), TABLE_2[6:], atol=1e-4)
+    np.testing.assert_allclose(CRACK.moment(-TABLE_2[4]), -envelope(TABLE_2[4]))
+    np.testing.assert_allclose(TABLE_2[2] / CRACK.work_in(TABLE_2[0]), 1, atol=0.15)
+    np.testing.assert_allclose(TABLE_2[3] / FRACTURE.work_in(TABLE_2[1]), 1, atol=0.22)
+    # These are computed from the printed constants. The paper's own damage columns differ.
+    np.testing.assert_allclose(
+        TABLE_2[0] / CRACK.cycles(TABLE_2[6]), [1.26, 1.56, 2.59, 2.01, 1.99], rtol=0.01
+    )
+    np.testing.assert_allclose(
+        TABLE_2[2] / CRACK.work_at(TABLE_2[6]), [1.75, 1.53, 2.43, 1.97, 1.83], atol=0.006
+    )
+
+
+@pytest.mark.parametrize(
+    ("ranges", "counts", "expected"),
+    [
+        ([0.02735, 0.06665], [50, 5], 0.0174),
+        ([0.02735, 0.06665], [50, 9], 0.0198),
+        ([0.06525, 0.03515], [8, 10], 0.0264),
+        ([0.06525, 0.03515], [8, 173], 0.0189),
+    ],
+)
+def test_the_effective_rotation_of_the_step_tests(ranges, counts, expected):
+    found = rel.connection_damage(CRACK, blocks(np.divide(ranges, 2), counts))
+    assert found.effective_rotation[-1].item() == pytest.approx(expected, rel=0.01)
+    assert found.effective_rotation_by_cycles.item() == pytest.approx(expected, rel=0.025)
+
+
+def test_the_running_effective_rotation_is_that_of_each_history_so_far():
+    rotation = 0.3 + 0.01 * np.random.default_rng(0).normal(size=300).cumsum().round(1)
+    plain = [
+        np.cbrt(0.75 * np.pi * np.mean(np.abs(rotation[:n] - rotation[:n].mean()) ** 3))
+        for n in range(1, 301)
+    ]
+    np.testing.assert_allclose(running_effective_rotation(rotation), plain, atol=1e-6)
+
+
+def test_masings_rule_is_that_of_springs_and_sliders_in_parallel():
+    """Iwan's model, with its elements set to give the same envelope."""
+    rotation = 0.004 * np.sin(np.arange(900) / 9) * np.sin(np.arange(900) / 71) + 0.01 * np.sin(
+        np.arange(900) / 50
+    )
+    slips = np.linspace(0, 0.03, 3001)
+    tangents = np.diff(envelope(slips)) / np.diff(slips)
+    springs, stretch, moments = -np.diff(tangents, append=0), np.zeros(3000), []
+    for step in np.diff(rotation, prepend=0):
+        stretch = np.clip(stretch + step, -slips[1:], slips[1:])
+        moments.append(springs @ stretch)
+    found = rel.connection_damage(
+        CRACK, rel.RotationLoading(rotation=np.degrees(rotation), rotation_unit="deg")
+    )
+    np.testing.assert_allclose(found.moment, moments, atol=0.01)
+
+
+def test_the_order_matters_to_the_energy_model_and_not_to_miner():
+    """The blocks of specimen V_16, low then high, and the same in V_17's order."""
+    low_high = rel.connection_damage(FRACTURE, blocks([0.0137, 0.0333], [50, 8])).damage[:, -1]
+    high_low = rel.connection_damage(FRACTURE, blocks([0.0333, 0.0137], [8, 50])).damage[:, -1]
+    ratio = high_low / low_high
+    assert ratio.sel(rule="energy") > 1.5
+    np.testing.assert_allclose(ratio.sel(rule=["miner", "energy-miner"]), 1, atol=0.01)
+    plastic = np.array([0.0137, 0.0333]) - envelope(np.array([0.0137, 0.0333])) / 120_000
+    by_hand = np.sum([50, 8] * (2 * (plastic / 0.0849) ** (1 / 0.333)))
+    assert low_high.sel(rule="miner").item() == pytest.approx(by_hand, rel=0.04)
+
+
+def steady_life(rule, amplitude, stiffness=120_000.0, moment=200.0, constant=None, exponent=None):
+    """Cycles at a constant amplitude, with the loop's area in closed form."""
+    x, yielding = amplitude * stiffness / moment, moment / stiffness
+    plastic = 0.9585 * yielding * (x - x / np.hypot(1, x))
+    if rule == "miner":
+        return ((constant or 0.07) / plastic) ** (1 / (exponent or 0.333)) / 2
+    area = 4 * 0.9585 * yielding * (2 * (np.hypot(1, x) - 1) - x**2 / np.hypot(1, x))
+    return (constant or 0.0151) / plastic ** (exponent or 1) / area
+
+
+@pytest.mark.parametrize("rule", ["energy", "energy-miner", "miner"])
+def test_members_at_constant_amplitude_have_the_closed_form_life(rule):
+    kind, usual = ("rotation", (0.07, 0.333)) if rule == "miner" else ("energy", (0.0151, 1))
+    settings = {
+        "stiffness": "k",
+        "plastic_moment": "m",
+        f"{kind}_constant": "c",
+        f"{kind}_exponent": "e",
+    }
+    model = rel.ConnectionEnergy(
+        connection=rel.Connection(limit_state="first-crack", **PRESET, **settings),
+        loading=blocks([0.006], [10]),
+        rule=rule,
+        demand_scale="s",
+        critical_damage=0.8,
+    )
+    means = dict(zip("kmces", (120_000, 200, *usual, 1), strict=True))
+    found = rel.sample(
+        model, {k: rel.LogNormal(mean=v, cov=0.05) for k, v in means.items()}, 50
+    ).compute()
+    exact = [
+        0.8 * steady_life(rule, 0.006 * s, k, m, c, e)
+        for k, m, c, e, s in zip(*(found[n].values for n in "kmces"), strict=True)
+    ]
+    np.testing.assert_allclose(found.life, exact, rtol=0.02)
+
+
+@pytest.mark.parametrize("scale", [0.4, 1.03, 2.7])
+@pytest.mark.parametrize("rule", ["energy", "energy-miner"])
+def test_the_life_is_where_the_repeated_history_reaches_its_damage(root, rule, scale):
+    loading = rel.read_rotations(root / "scenarios/data/rotation-record.csv")
+    model = rel.ConnectionEnergy(connection=CRACK, loading=loading, rule=rule, demand_scale=scale)
+    repeated = rel.RotationLoading(
+        rotation=np.tile(scale * loading.radians, 80), rotation_unit="rad"
+    )
+    damage = rel.connection_damage(CRACK, repeated).damage.sel(rule=rule).values
+    assert damage[-1] > 1
+    exact = (np.argmax(damage >= 1) + 1) / loading.radians.size
+    # Beyond the first few repeats, a pass's damage is spread evenly over it.
+    assert rel.sample(model, {}, 1, life_unit="blocks").life.values.item() == pytest.approx(
+        exact, abs=0.02 if exact < 4 else 0.4
+    )
+
+
+def test_measured_loops_give_what_the_rule_that_made_them_gives():
+    modelled = blocks([0.01, 0.02], [3, 2])
+    moment = rel.connection_damage(CRACK, modelled).moment.values * 0.1129848
+    measured = rel.RotationLoading(
+        rotation=1000 * modelled.radians, rotation_unit="mrad", moment=moment, moment_unit="kN m"
+    )
+    for scale, tolerance in (1, 0.04), (0.7, 0.07):
+        models = (
+            rel.ConnectionEnergy(connection=CRACK, loading=x, demand_scale=scale)
+            for x in (modelled, measured)
+        )
+        lives = [rel.sample(model, {}, 1).life.values.item() for model in models]
+        assert lives[1] == pytest.approx(lives[0], rel=tolerance)
+
+
+def test_a_pf_curve_and_the_share_beyond_the_validated_rotation(assert_agrees):
+    model = rel.ConnectionEnergy(
+        connection=CRACK, loading=blocks([0.02], [1]), rule="miner", demand_scale="s"
+    )
+    lives = np.array([10, 20, 40])
+    result = rel.failure_probability(model, {"s": rel.LogNormal(log_mean=0, log_std=0.3)}, lives)
+    scales = [
+        optimize.brentq(lambda s, n=n: steady_life("miner", 0.02 * s) - n, 0.1, 9) for n in lives
+    ]
+    np.testing.assert_allclose(result.pf, special.ndtr(-np.log(scales) / 0.3), rtol=0.03)
+    assert_agrees(result, special.ndtr(-np.log(2) / 0.3), "p_beyond_validated")
+    assert "rotate beyond 0.04 rad" in result.attrs["warnings"]
+
+
+@pytest.mark.parametrize("rule", ["energy", "energy-miner", "miner"])
+def test_a_history_with_no_cycles_does_no_damage(rule):
+    loading = rel.RotationLoading(rotation=[0, 0, 0], rotation_unit="rad")
+    for unit in "cycles", "blocks":
+        result = rel.failure_probability(
+            rel.ConnectionEnergy(connection=CRACK, loading=loading, rule=rule),
+            {},
+            1e9,
+            life_unit=unit,
+        )
+        assert result.pf.item() == 0
+        assert "no cycles" in result.attrs["warnings"]
+
+
+def test_doubtful_histories_are_warned_of():
+    sine = blocks([0.045], [3])
+    assert "validated up to 0.04" in rel.connection_damage(CRACK, sine).attrs["warnings"]
+    padded = rel.RotationLoading(rotation=np.pad(sine.radians, 200), rotation_unit="rad")
+    assert "hardly moves" in rel.connection_damage(CRACK, padded).attrs["warnings"]
+    moment = rel.connection_damage(CRACK, sine).moment.values
+    wrong = rel.RotationLoading(
+        rotation=sine.radians, rotation_unit="rad", moment=moment, moment_unit="kNm"
+    )
+    assert "8.9 times the envelope's" in rel.connection_damage(CRACK, wrong).attrs["warnings"]
+
+
+def test_the_shipped_scenario(root):
+    result = rel.run(root / "scenarios/mander.toml")
+    assert (result.pf.diff("design_life") > 0).all()
+    assert "synthetic" in result.attrs["title"]
+
+
+LOOP = {"rotation": [0, 0.01, 0.01, 0, 0], "rotation_unit": "rad", "moment_unit": "kNm"}
+
+
+@pytest.mark.parametrize(
+    ("build", "message"),
+    [
+        (lambda: rel.Connection(**PRESET), "go together"),
+        (lambda: rel.Connection(moment_unit="kNm", stiffness=1e4), "needs plastic_moment"),
+        (lambda: rel.Connection(moment_unit="kN"), "unknown unit"),
+        (lambda: blocks([2], [1]), "no connection has"),
+        (lambda: blocks([0.01, 0.02], [1]), "whole number of cycles for each"),
+        (lambda: rel.RotationLoading(rotation=[0.01], rotation_unit="rad"), "has 1 steps"),
+        (lambda: rel.RotationLoading(**LOOP, moment=[1, 2]), "5 rotations and 2 moments"),
+        (lambda: rel.RotationLoading(**LOOP, moment=[-9, -9, 9, 9, -9]), "run backward"),
+        (lambda: rel.read_rotations({"rotation": [0, 0.01, 0]}), "rotation_unit: is missing"),
+        (
+            lambda: rel.read_rotations({"rotation (mrad)": [0, 9, 0]}, rotation_unit="deg"),
+            "headed as mrad",
+        ),
+        (lambda: rel.read_rotations({"drift (mm)": [0, 9, 0]}), "Give rotation_scale"),
+        (
+            lambda: rel.sample(
+                rel.ConnectionEnergy(connection=CRACK, loading=blocks([0.01], [1])),
+                {},
+                1,
+                life_unit="years",
+            ),
+            '"blocks"',
+        ),
+    ],
+)
+def test_bad_input_is_refused(build, message):
+    with pytest.raises(rel.InputError, match=message):
+        build()
