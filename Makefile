@@ -22,6 +22,7 @@ bench: $(VENV)/has-bench
 	$(BIN)/python benchmarks/crude_sampling.py
 	$(BIN)/python benchmarks/sweep.py
 	$(BIN)/python benchmarks/counting.py
+	$(BIN)/python benchmarks/processes.py
 
 clean:
 	rm -rf $(VENV) results

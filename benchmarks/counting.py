@@ -11,7 +11,6 @@ import sys
 import tempfile
 import time
 import warnings
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -19,21 +18,12 @@ import numpy as np
 from pylife.stress import rainflow as pylife
 from scipy import signal
 from targets import report
+from timing import medians
 
 import reliability as rel
 from reliability.fatigue.damage_rules import RULES
 
-POINTS, ROWS, ROUNDS = 10**7, 10**8, 7
-
-
-def medians(*contenders: Callable[[], object]) -> np.ndarray:
-    """The seconds of each, in interleaved rounds after one to warm up."""
-    times = np.empty((ROUNDS + 1, len(contenders)))
-    for round_, i in np.ndindex(times.shape):
-        start = time.perf_counter()
-        contenders[i]()
-        times[round_, i] = time.perf_counter() - start
-    return np.median(times[1:], axis=0)
+POINTS, ROWS = 10**7, 10**8
 
 
 def four_point(history: np.ndarray, recorder: type) -> object:

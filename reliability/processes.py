@@ -41,7 +41,7 @@ def read_psd(
     decimal: str | None = None,
     skip_lines: int = 0,
 ) -> PSD:
-    """The spectrum in a file or a table; or, if that holds a record, its estimate by Welch's method."""
+    """The spectrum in a file or a table; or, if that holds a record, Welch's estimate of it."""
     options = {key: value for key, value in locals().items() if key != "table"}
     psd = read_spectrum(table, Sampling(**options)).psd
     warn_of(psd.warnings)
@@ -61,8 +61,8 @@ def spectral_damage(
 ) -> xr.Dataset:
     """The sum of range^slope in a second, by each method. Over K, it is the damage in a second.
 
-    By default the methods are all the formulas that apply. "rainflow" and "markov" simulate the load
-    for about so many `cycles`.
+    By default the methods are all the formulas that apply. "rainflow" and "markov" simulate the
+    load for about so many `cycles`.
     """
     if not isinstance(psd, PSD):
         raise InputError(
@@ -125,7 +125,7 @@ def read_rotations(
     decimal: str | None = None,
     skip_lines: int = 0,
 ) -> RotationLoading:
-    """A connection's history from a file or a table: its rotations, and its moments if it has them."""
+    """A connection's history from a file or a table: its rotations, and any moments."""
     options = {key: value for key, value in locals().items() if key != "table"}
     return read_history(table, Rotating(**options))
 

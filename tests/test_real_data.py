@@ -130,7 +130,7 @@ def test_spectra(expected, column, slope):
         ("dirlik", "dirlik"),
         ("tovo-benasciutti", "tovo_benasciutti"),
     ):
-        rate = found.range_moment_rate.sel(method=ours).item()
+        rate = found.range_moment_rate.sel(spectral_method=ours).item()
         assert rate == pytest.approx(own[theirs][f"sum_n_r{slope}_per_s"], rel=5e-3)
 
 

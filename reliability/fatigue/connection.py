@@ -102,7 +102,7 @@ def effective_rotation_by_cycles(amplitudes: FloatArray, counts: FloatArray) -> 
 
 
 def running_effective_rotation(rotation: FloatArray) -> FloatArray:
-    """At each step, that of the history so far, from its cubed deviations from its mean (eq. 15)."""
+    """At each step, that of the history so far, by cubed deviations from its mean (eq. 15)."""
     centred = rotation - rotation.mean()
     means = centred.cumsum() / np.arange(1, centred.size + 1)
     levels, ranks = np.unique(centred, return_inverse=True)

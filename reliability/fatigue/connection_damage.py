@@ -1,4 +1,4 @@
-"""How damage builds up along a connection's history, by three rules, and as that history repeats."""
+"""How damage builds up along a connection's history, by three rules, and as it repeats."""
 
 from functools import cached_property
 
@@ -118,7 +118,7 @@ _NOTHING = 1e-200
 
 
 class Endurance(Remembering):
-    """The life at which a repeating history reaches a sum, at a cost that its length does not change.
+    """The life at which a repeating history reaches a sum, at the same cost for any length.
 
     The first passes are followed step by step. Their running sums are tabulated for some scales and
     powers, and each member's are interpolated between those.
@@ -147,7 +147,10 @@ class Endurance(Remembering):
         ends = np.append(0, history.half_cycles.ends + 1)
         second = np.count_nonzero((ends > size) & (ends <= 2 * size)) / 2
         self.cycles_per_block = second
-        followed = np.interp(self._steps, ends, np.arange(ends.size) / 2)
+        # Cycles are counted within a pass by its reversals, and each pass adds the same number.
+        counted = np.interp(np.arange(size, 2 * size + 1), ends, np.arange(ends.size) / 2)
+        passes, step = np.divmod(self._steps, size)
+        followed = second * passes + (counted[step] - counted[0]).clip(max=second)
         later = self._passes * (_FAR - 1)
         self._lives = {
             "blocks": np.concatenate([[0.0], self._steps / size, self._passes + later]),

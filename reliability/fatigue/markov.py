@@ -1,9 +1,9 @@
 """Rainflow ranges from a Markov chain of maxima and minima (Colombi 1996, eqs. 8 to 15).
 
 A maximum's rainflow minimum is at or below a level if the load gets down there on both sides before
-it passes the maximum (Rychlik 1987). Given the maximum, the two sides are independent. Eq. 11 squares
-one probability, which assumes a load that is reversible in time, and never returns to just the same
-level. Here the past has its own, reversed chain, and an equal maximum ends one side only.
+it passes the maximum (Rychlik 1987). Given the maximum, the two sides are independent. Eq. 11
+squares one probability, which assumes a load that is reversible in time, and never returns to just
+the same level. Here the past has its own, reversed chain, and an equal maximum ends one side only.
 """
 
 from dataclasses import replace
@@ -61,7 +61,8 @@ class MarkovChain:
         return chain
 
     def __repr__(self) -> str:
-        return f"<Markov chain of {self.levels.size} levels from {self.levels[0]:.6g} to {self.levels[-1]:.6g}>"
+        levels = self.levels
+        return f"<Markov chain of {levels.size} levels from {levels[0]:.6g} to {levels[-1]:.6g}>"
 
     @cached_property
     def rainflow_matrix(self) -> FloatArray:
@@ -92,7 +93,7 @@ class MarkovChain:
         """A warning if its damage is not that of its record."""
         if self.record is None or self.cycles_in_record is None:
             return ()
-        counted = self.record.by_range.counts @ self.record.by_range.ranges**slope
+        counted = float(self.record.by_range.counts @ self.record.by_range.ranges**slope)
         return chain_doubts(self.range_moment(slope) * self.cycles_in_record / counted)
 
     def simulate(self, extremes: int, seed: int = 0) -> FloatArray:
@@ -145,7 +146,7 @@ def level_steps(record: FloatArray, levels: FloatArray) -> FloatArray:
 
 
 def estimate_chain(record: FloatArray, levels: int, about: CycleTable) -> MarkovChain:
-    """The chain of a record that repeats, on evenly spaced levels from its lowest to its highest."""
+    """The chain of a record that repeats, on even levels from its lowest to its highest."""
     count = whole_number(levels, "levels", 2, MAX_LEVELS)
     if not np.ptp(record):
         raise InputError("has no cycles, so there is no chain to estimate. Check the column.")

@@ -8,10 +8,11 @@ import numpy as np
 from reliability.arrays import FloatArray, Number
 from reliability.fatigue.cycle_table import Classes
 from reliability.fatigue.discrete import FEW_CLASSES, DiscreteSpectrum, RangeTable, Remembering
-from reliability.fatigue.spectra import ConstantSpectrum, FallingThreshold, Spectrum
+from reliability.fatigue.spectra import ConstantSpectrum, FallingThreshold, MixedSpectrum, Spectrum
 
 CORRECTIONS = ("none", "goodman", "walker")
 _STEP = 0.005
+_ONE_BY_ONE = 64
 # Goodman's factor on the worst cycle is then about 400, and the member is taken as broken.
 _BROKEN = 6.0
 
@@ -58,10 +59,14 @@ class CorrectedTables(Remembering):
         self._highest = max(classes.means.max(initial=0.0), 1e-150)
 
     def spectrum(self, correction: Correction, scale: Number) -> Spectrum:
-        """Exact for a fixed correction. A random one is interpolated, to about 1e-3 of the life."""
+        """Exact for a fixed correction or a few classes, and otherwise to about 1e-3."""
         parameter = correction.parameter
         if not np.ndim(parameter):
             return self._at(correction, scale, None)
+        if 0 < self._ranges.size <= _ONE_BY_ONE:  # Each class then crosses a limit in a clean step.
+            ranges = map(correction.range, self._ranges, self._means)
+            parts = tuple(ConstantSpectrum(scale * each) for each in ranges)
+            return MixedSpectrum(parts, tuple(self._shares))
         if correction.name == "goodman":
             parameter = -np.log(np.fmax(1 - self._highest / parameter, np.exp(-_BROKEN)))
         return _Blend(self, correction.name, np.nan_to_num(parameter) / _STEP, scale)

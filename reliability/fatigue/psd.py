@@ -25,7 +25,7 @@ _FIRST_POINTS, _MOST_POINTS, _TOLERANCE = 2048, 10**6, 1e-7
 class PSD(Remembering):
     """The variance per unit of frequency, between corner points, and zero outside them.
 
-    The density is per `frequency_unit`. A frequency that is given twice is a step. The lines between
+    The density is per `frequency_unit`. A frequency given twice is a step. The lines between
     points are straight on `interpolation` "linear" or "log-log" axes, and are integrated exactly.
     """
 
@@ -73,7 +73,7 @@ class PSD(Remembering):
         *,
         frequency_unit: str = "Hz",
     ) -> "PSD":
-        """From a vectorised function. `band` has its two ends, and any jumps or sharp peaks between."""
+        """From a vectorised function. `band` has its two ends, and any jumps or sharp peaks."""
         edges = finite_array(band, "band", signed=False)
         if edges.size < 2 or (np.diff(edges) <= 0).any():
             raise InputError(

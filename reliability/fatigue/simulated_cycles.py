@@ -47,7 +47,8 @@ def _blocks_per_group(simulation: Simulation) -> int:
 
 
 def _levels(simulation: Simulation) -> FloatArray:
-    return np.linspace(*simulation.hermite(np.array([-_REACH, _REACH])), USUAL_LEVELS)
+    lowest, highest = simulation.hermite(np.array([-_REACH, _REACH]))
+    return np.linspace(lowest, highest, USUAL_LEVELS)
 
 
 class SimulatedCycles:

@@ -91,7 +91,8 @@ def _content_of(table: Table) -> tuple[str, list[str]]:
         return "spectrum", []
     if len(numeric) < 2:
         return "record", []
-    values = np.array([to_number(cell, table.mark_of(numeric[-1])) for cell in numeric[-1].sample])
+    mark = table.mark_of(numeric[-1])
+    values = np.array([to_number(cell, mark) for cell in numeric[-1].sample])
     if _SWINGS < np.mean(values < 0) < 1 - _SWINGS and values.size > 20:
         return "record", []
     return "spectrum", [

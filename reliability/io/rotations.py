@@ -34,12 +34,12 @@ def read_history(source: Any, rotating: Rotating) -> RotationLoading:
     with located(file=place_of(source)):
         numeric = [c for c in Table(source, rotating).columns if c.kind == NUMBER]
         wanted: list[str | int | None] = []
-        for given, pattern in (
+        for named, pattern in (
             (rotating.column, r"rotat|theta|\u03b8|drehung"),
             (rotating.moment_column, r"moment|^m\b"),
         ):
             headed = [column.name for column in numeric if column.mentions(pattern)]
-            wanted.append(headed[0] if given is None and len(headed) == 1 else given)
+            wanted.append(headed[0] if named is None and len(headed) == 1 else named)
         if wanted[1] is None and (
             rotating.moment_unit is not None or rotating.moment_scale is not None
         ):

@@ -59,6 +59,8 @@ class CodeCurve(BaseCurve):
                 "edition",
             )
         object.__setattr__(self, "edition", edition)
+        # A name, even where it looks like a number, so nothing solves for it.
+        object.__setattr__(self, "detail", self.row.name)
         super().__post_init__()
 
     @cached_property

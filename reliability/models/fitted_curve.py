@@ -23,6 +23,8 @@ from reliability.text import quoted
 
 # A few tests leave some chance of a line that does not fall at all.
 _FLATTEST = 0.1
+# The setting for the range at which such a line keeps its life when it is made to fall.
+PIVOT = "pivot"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,9 +82,11 @@ class FittedCurve(BaseCurve):
         error = std * (fit.level_spread * settings["sn_fit_level"] + settings[SCATTER])
         slope: Number = fit.slope
         if not fit.slope_is_fixed:
-            slope = np.clip(
-                slope + std * fit.slope_spread * settings["sn_fit_slope"], _FLATTEST, 100
-            )
+            drawn = slope + std * fit.slope_spread * settings["sn_fit_slope"]
+            slope = np.clip(drawn, _FLATTEST, 100)
+            if 0 < (pivot := settings.get(PIVOT, 0)) < np.inf:
+                own = pivot / (1 + (self.stress_measure == "amplitude"))
+                error = error + (slope - drawn) * (np.log10(own) - fit.centre)
         curve = Curve(
             slopes=(slope,),
             reference=10**fit.centre,

@@ -52,9 +52,12 @@ def spectral_doubts(
             f"irregularity of {psd.irregularity:.2f} that understates the damage, and is unsafe."
         )
     if method == "wirsching-light" and not 3 <= slope <= 6:
-        yield f"Wirsching and Light fitted their factor to slopes from 3 to 6, and this one is {slope:.3g}."
+        yield f"Wirsching and Light fitted their factor to slopes from 3 to 6, not {slope:.3g}."
     if simulated and (error := simulated.relative_error(slope)) > _ROUGH and method == "rainflow":
-        yield f"The simulated damage has a standard error of {percentage(error)}, which no interval of Pf includes."
+        yield (
+            f"The simulated damage has a standard error of {percentage(error)}, which no "
+            "interval of Pf includes."
+        )
     if simulated and method == "markov":
         yield from chain_doubts(
             simulated.moment_rate(method, slope) / simulated.moment_rate("rainflow", slope)
@@ -64,7 +67,10 @@ def spectral_doubts(
     if abs(skewness - hermite.skewness) + abs(kurtosis - hermite.kurtosis) > max(
         _MISSED * wanted, 0.05
     ):
-        yield f"The Hermite transformation reaches a skewness of {skewness:.2f} and a kurtosis of {kurtosis:.2f}."
+        yield (
+            f"The Hermite transformation reaches a skewness of {skewness:.2f} and a kurtosis of "
+            f"{kurtosis:.2f}."
+        )
 
 
 @dataclass(frozen=True, kw_only=True)

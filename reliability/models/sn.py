@@ -22,18 +22,19 @@ from reliability.fatigue.spectra import MixedSpectrum, Spectrum
 from reliability.models.base import Problem
 from reliability.models.block_loadings import BlockLoading
 from reliability.models.code_curve import CodeCurve
+from reliability.models.fitted_curve import PIVOT
 from reliability.models.loadings import ConstantLoading, Loading, Needs
 from reliability.models.mixed_loading import Loadings, as_one_table
 from reliability.models.numeric import Domain, Numbers, NumericModel, Setting, prefixed, within
 from reliability.models.sn_curves import SCATTER, BaseCurve, SNCurve
-from reliability.models.sn_notes import Typical
+from reliability.models.sn_notes import Typical, damaging_range
 from reliability.models.units import SECONDS
 from reliability.probability.variables import Variables
 from reliability.text import quoted
 from reliability.validation import choice, folded
 
 _PARAMETERS = {"goodman": "ultimate_strength", "walker": "walker_exponent"}
-_OTHER_RULES = {"palmgrenminer": "miner", "elementaryminer": "modified-miner"}
+_OTHER_RULES = {"elementaryminer": "modified-miner"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -111,7 +112,8 @@ class SN(NumericModel):
         unit, warnings = self._unit(life_unit), [*self._checked_parts(means)]
         with np.errstate(all="ignore"):
             spectrum = self._fixed_spectrum(variables)
-            life = partial(self._life, spectrum, unit)
+            pivot = damaging_range(self._spectrum(means), self._curve(means), means)
+            life = partial(self._life, spectrum, unit, pivot)
             on_design = self.settings(variables.at_means() | self.curve.nominal)
             typical = Typical(
                 part=self.curve,
@@ -142,8 +144,11 @@ class SN(NumericModel):
             },
         )
 
-    def _life(self, spectrum: Spectrum | None, unit: str, settings: Values) -> FloatArray:
-        curve, exponent = self._curve(settings), settings.get("threshold_exponent")
+    def _life(
+        self, spectrum: Spectrum | None, unit: str, pivot: float, settings: Values
+    ) -> FloatArray:
+        curve = self._curve({**settings, f"curve.{PIVOT}": np.asarray(pivot)})
+        exponent = settings.get("threshold_exponent")
         if self.rule == "mori" and exponent is None:
             exponent = mori_exponent(curve.strength)
         curve = curve.with_stresses_over(np.maximum(settings["stress_factor"], 1e-100))

@@ -20,6 +20,7 @@ from reliability.validation import choice
 SCATTER = "sn_scatter"
 MEASURES = ("range", "amplitude")
 UNIT_NORMAL = Normal(mean=0, std=1)
+_LARGEST_LOG = 300
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -154,6 +155,8 @@ class SNCurve(BaseCurve):
                 key,
             )
         super().__post_init__()
+        if isinstance(self.log10_k, int | float) and self.log10_k > _LARGEST_LOG:
+            raise InputError("is too large for a logarithm. Give K itself as constant.", "log10_k")
         if not self.names - {SCATTER}:
             self.check_knees(self.settings(self.nominal))
 

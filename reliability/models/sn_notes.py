@@ -21,6 +21,7 @@ from reliability.text import compact
 _MORI_STRENGTHS = 30.0, 300.0
 _NEAR_THE_TESTS = 1.5
 _MUCH_LONGER = 1.1
+_WIDEST_SCATTER = 1.5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,6 +63,7 @@ class Typical:
                 "Mori's eq. 8 takes the strength in MPa, and was fitted from 48 to 178. Here it is "
                 f"{compact(strength, 3)}. Check the unit, or give threshold_exponent."
             )
+        yield from self._slips()
         if not equivalent > 0:
             return
         limits = (self.settings.get(f"curve.{key}") for key in ("fatigue_limit", "cut_off"))
@@ -71,13 +73,14 @@ class Typical:
                 "which has no scatter here. Consider a random fatigue_limit or cut_off."
             )
         if self._ignores_small_ranges():
+            why = "As the curve is drawn" if self.rule == AS_DRAWN else 'Under the rule "miner"'
             yield (
-                "As the curve is drawn, ranges below the fatigue limit never do damage, which is "
+                f"{why}, ranges below the fatigue limit never do damage, which is "
                 'unsafe once larger ones have started a crack. Choose a rule, such as "haibach".'
             )
         if isinstance(self.part, FittedCurve):
             tested = self.part.tests.tests.stress * (1 + (self.part.stress_measure == "amplitude"))
-            damaging = self._damaging_range()
+            damaging = damaging_range(self.spectrum, self.curve, self.settings)
             if not tested.min() / _NEAR_THE_TESTS < damaging < tested.max() * _NEAR_THE_TESTS:
                 yield (
                     f"The damage comes from ranges near {compact(damaging, 3)}, far from the "
@@ -86,22 +89,39 @@ class Typical:
                     "amplitudes."
                 )
 
+    def _slips(self) -> Iterator[str]:
+        thickness, reference, scatter = (
+            np.sum(self.settings.get(f"curve.{key}", usual))
+            for key, usual in (("thickness", 25), ("reference_thickness", 25), ("log10_std", 0))
+        )
+        if thickness < reference / 10:
+            yield (
+                f"A thickness of {compact(thickness, 3)} is far below the reference of "
+                f"{compact(reference, 3)}, and has no effect. Check that it is in mm."
+            )
+        if scatter > _WIDEST_SCATTER:
+            yield f"log10_std is {compact(scatter, 3)}. For welds it is about 0.2."
+        if (slope := np.sum(self.curve.slopes[0])) < 1:
+            yield f"The curve's slope is {compact(slope, 3)}. It is m in N x stress^m, not 1 / m."
+
     def _ignores_small_ranges(self) -> bool:
-        if self.rule != AS_DRAWN or not self.part.limit_ends_it or self.curve.fatigue_limit is None:
+        ends_at_limit = self.rule == "miner" or (self.rule == AS_DRAWN and self.part.limit_ends_it)
+        if not ends_at_limit or self.curve.fatigue_limit is None:
             return False
         curve = self.curve.with_stresses_over(self.settings["stress_factor"])
-        drawn, haibach = (cycles_to_failure(self.spectrum, curve, r) for r in (AS_DRAWN, "haibach"))
+        drawn, haibach = (
+            cycles_to_failure(self.spectrum, curve, r) for r in (self.rule, "haibach")
+        )
         return bool(_MUCH_LONGER * haibach < drawn < np.inf)
 
     def _equivalent_range(self) -> float:
-        slope = self.curve.slopes[0]
-        return self._stress(self.spectrum.moment(slope, self.curve.reference) ** (1 / slope))
-
-    def _damaging_range(self) -> float:
-        """The mean range, weighted by damage."""
         slope, reference = self.curve.slopes[0], self.curve.reference
-        moments = [self.spectrum.moment(power, reference) for power in (slope + 1, slope)]
-        return self._stress(np.divide(*moments))
+        moment = self.spectrum.moment(slope, reference)
+        return float(np.sum(self.settings["stress_factor"] * reference * moment ** (1 / slope)))
 
-    def _stress(self, over_reference: np.ndarray) -> float:
-        return float(np.sum(self.settings["stress_factor"] * self.curve.reference * over_reference))
+
+def damaging_range(spectrum: Spectrum, curve: Curve, settings: Values) -> float:
+    """One member's mean range, weighted by damage."""
+    slope, reference = curve.slopes[0], curve.reference
+    moments = [spectrum.moment(power, reference) for power in (slope + 1, slope)]
+    return float(np.sum(settings["stress_factor"] * reference * np.divide(*moments)))

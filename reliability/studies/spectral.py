@@ -26,7 +26,9 @@ from reliability.methods.watch import Watch
 from reliability.models.random_loadings import spectral_doubts
 from reliability.studies.record import AS_GIVEN, TEXT, labelled
 
-_BY_METHOD = ("method",)
+# Not "method", which is an argument of xarray's `sel`.
+_METHOD = "spectral_method"
+_BY_METHOD = (_METHOD,)
 
 
 def simulate_cycles(simulation: Simulation, engine: Engine) -> SimulatedCycles:
@@ -65,8 +67,8 @@ def with_record(
     assert chain.record is not None
     keys = "cycles_per_second", "range_moment_rate", "standard_error"
     rows = {
-        m: tuple(result[key].sel(method=m).item() for key in keys)
-        for m in result["method"].to_numpy().tolist()
+        m: tuple(result[key].sel({_METHOD: m}).item() for key in keys)
+        for m in result[_METHOD].to_numpy().tolist()
     }
     for name, table in ("record-rainflow", chain.record), ("record-markov", chain.table()):
         ranges, counts = table.by_range.ranges, table.by_range.counts / seconds
@@ -125,7 +127,7 @@ def _dataset(
         ),
     }
     coords = {
-        "method": labelled(_BY_METHOD, [*rows], "method", TEXT),
+        _METHOD: labelled(_BY_METHOD, [*rows], "method", TEXT),
         "order": labelled(("order",), range(5), "order of the moment"),
     }
     return xr.Dataset(

@@ -45,8 +45,10 @@ def test_a_sine_is_a_chain_of_one_cycle():
 
 
 def test_a_slow_component_is_forgotten_and_that_is_said():
-    time = np.arange(200_000) / 50
-    record = 3 * np.sin(0.2 * time) + np.sin(7.3 * time)
+    noise = np.fft.rfft(np.random.default_rng(0).normal(size=400_000))
+    bands = np.zeros(noise.size)
+    bands[1500:3000], bands[15_000:17_000] = 3, 1
+    record = np.fft.irfft(noise * bands)
     with pytest.warns(rel.ReliabilityWarning, match="less damage than rainflow .* unsafe"):
         chain = rel.markov_chain(record)
     model = rel.SN(curve=rel.SNCurve(slope=3, strength=100), loading=rel.MarkovLoading(chain=chain))

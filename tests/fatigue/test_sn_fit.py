@@ -61,6 +61,19 @@ def test_a_members_life_follows_students_prediction(slope, assert_agrees):
     assert_agrees(rel.failure_probability(model, {}, lives), law.cdf(np.log10(lives)))
 
 
+def test_a_line_that_is_made_to_fall_keeps_its_life_at_the_loading(assert_agrees):
+    stress, cycles = np.array([150, 160, 180, 200, 220]), np.array([9, 4, 6, 2, 3]) * 1e5
+    x, y, at = np.log10(stress), np.log10(cycles), np.log10(100)
+    line = stats.linregress(x, y)
+    std = np.sqrt(np.sum((y - line.intercept - line.slope * x) ** 2) / 3)
+    spread = std * np.sqrt(1 + 1 / 5 + (at - x.mean()) ** 2 / (5 * x.var()))
+    law = stats.t(3, line.intercept + line.slope * at, spread)
+    curve = rel.FittedCurve(tests=rel.fit_sn({"range": stress, "cycles": cycles}))
+    model = rel.SN(curve=curve, loading=rel.ConstantLoading(range=100))
+    chances = np.array([1e-3, 1e-2])
+    assert_agrees(rel.failure_probability(model, {}, 10 ** law.ppf(chances)), chances)
+
+
 def test_tied_longest_lives_are_taken_for_unmarked_run_outs():
     table = {"stress": STRESS, "cycles": CYCLES}
     assert "2 specimen(s) at the longest life, 5e6 cycles" in rel.fit_sn(table).warnings[0]

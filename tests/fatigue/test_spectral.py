@@ -4,7 +4,7 @@ import dask
 import numpy as np
 import pytest
 import xarray as xr
-from scipy import integrate, signal
+from scipy import integrate, signal, stats
 
 import reliability as rel
 from reliability.fatigue.hermite import Hermite
@@ -118,7 +118,9 @@ def test_colombis_tables(psd, figures, printed, computed):
     is_by_crossings = np.array([1, 1, 0, 1, 0, 0, 0])
     cycles = (seconds * np.where(is_by_crossings, psd.crossing_rate, psd.peak_rate)).values
     np.testing.assert_allclose(cycles[:5], [*printed, computed[0]], rtol=1e-3)
-    np.testing.assert_allclose(cycles[5:], computed[1:], rtol=0.025)
+    assert cycles[5] == pytest.approx(computed[1], rel=0.01)
+    # The chain's life rises with its levels, as more of the small reversals are kept.
+    assert cycles[6] == pytest.approx(computed[2], rel=0.03)
     assert ("less damage than rainflow" in found.attrs["warnings"]) == (psd is BIMODAL)
 
 
@@ -185,8 +187,14 @@ def test_wintersteins_transformation(skewness, kurtosis, at_three, reached, rati
     assert ratios[1] == pytest.approx(ratio, rel=0.04)
 
 
-def test_a_hardening_load_has_about_the_moments_asked_for():
-    assert Hermite(0.1, 2.7).reached() == pytest.approx((0.1, 2.7), abs=0.07)
+def test_a_hardening_load_falls_short_of_the_moments_asked_for_and_says_so():
+    values = Hermite(0.1, 2.7)(stats.norm.ppf((np.arange(10**6) + 0.5) / 10**6))
+    skewness, kurtosis = stats.skew(values), stats.kurtosis(values, fisher=False)
+    assert (values.mean(), values.std()) == pytest.approx((0, 1), abs=1e-4)
+    assert 0 < skewness < 0.1
+    assert 2.7 < kurtosis < 3
+    found = rel.spectral_damage(TWO_BANDS, 3, skewness=0.1, kurtosis=2.7)
+    assert f"of {skewness:.2f} and a kurtosis of {kurtosis:.2f}" in found.attrs["warnings"]
 
 
 def test_welchs_spectrum_of_filtered_noise():

@@ -164,6 +164,7 @@ def test_the_shipped_scenarios(root):
         ),
         (lambda: life(loading=[rel.ConstantLoading(range=1, share=0.6)] * 2), "add up to 1.2"),
         (lambda: life(loading=[rel.ConstantLoading(range=1)] * 2), "1.share: is missing"),
+        (lambda: rel.SNCurve(slope=3, log10_k=2e12), "Give K itself as constant"),
         (lambda: life(mean_stress="goodman", ultimate_strength=400), "no mean stresses"),
         (lambda: rel.WeibullLoading(shape=1, max_range=100), "needs scale or reference_cycles"),
         (lambda: rel.HistogramLoading(ranges=[1, 2], counts=[1]), "2 ranges and 1 counts"),
@@ -182,6 +183,10 @@ def test_bad_settings_are_refused(build, message):
     [
         (rel.CodeCurve(code="JSSC", detail="E", log10_std=0.2), {}, "unchecked"),
         (rel.SNCurve(slope=3, strength=100, fatigue_limit=60), {}, "Choose a rule"),
+        (rel.SNCurve(slope=3, strength=100, fatigue_limit=60), {"rule": "miner"}, "Choose a rule"),
+        (rel.CodeCurve(**DNV, thickness=0.06), {}, "Check that it is in mm"),
+        (rel.SNCurve(slope=3, strength=100, log10_std=20), {}, "about 0.2"),
+        (rel.SNCurve(slope=1 / 3, strength=100), {}, "not 1 / m"),
         (
             rel.SNCurve(slope=3, strength=100, fatigue_limit=300),
             {"rule": "miner"},
@@ -197,3 +202,25 @@ def test_bad_settings_are_refused(build, message):
 def test_doubtful_settings_are_warned_of(curve, settings, warning):
     model = rel.SN(curve=curve, loading=rel.HistogramLoading(**BLOCK), **settings)
     assert warning in rel.failure_probability(model, {}, 1e6, samples=100).attrs["warnings"]
+
+
+def test_a_class_crosses_the_cut_off_in_a_clean_step_under_a_random_goodman_line(assert_agrees):
+    """80 / (1 - 100 / u) reaches the cut-off of 100 where u is 500."""
+    model = rel.SN(
+        curve=rel.SNCurve(slope=3, strength=100, cut_off=100),
+        loading=rel.HistogramLoading(ranges=[80, 20], counts=[1, 1], means=[100, 0]),
+        mean_stress="goodman",
+        ultimate_strength="u",
+    )
+    assert_agrees(
+        rel.failure_probability(model, {"u": rel.Normal(mean=540, std=10)}, 1e7), special.ndtr(-4)
+    )
+
+
+def test_a_detail_category_cannot_be_solved_for():
+    curve = rel.CodeCurve(code="EN 1993-1-9", detail=80, log10_std=0.2)
+    model = rel.SN(curve=curve, loading=rel.ConstantLoading(range=100))
+    with pytest.raises(rel.InputError, match="not a number"):
+        rel.failure_probability(
+            model, {}, 1e6, target_beta=3, required_life=1e6, solve_for="model.curve.detail"
+        )
