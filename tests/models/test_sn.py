@@ -220,7 +220,7 @@ def test_a_class_crosses_the_cut_off_in_a_clean_step_under_a_random_goodman_line
 def test_a_detail_category_cannot_be_solved_for():
     curve = rel.CodeCurve(code="EN 1993-1-9", detail=80, log10_std=0.2)
     model = rel.SN(curve=curve, loading=rel.ConstantLoading(range=100))
-    with pytest.raises(rel.InputError, match="not a number"):
+    with pytest.raises(rel.InputError, match="not given as a finite number"):
         rel.failure_probability(
             model, {}, 1e6, target_beta=3, required_life=1e6, solve_for="model.curve.detail"
         )
