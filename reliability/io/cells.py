@@ -36,10 +36,10 @@ _DATE = (
     rf"(?:\d{{4}}[-/.]\d\d?[-/.]\d\d?|\d\d?(?:[-/.]\d\d?[-/.]|[-/ ]{_MONTH}[-/ ])(?:\d{{4}}|\d\d)"
     rf"|{_MONTH} \d\d?,? \d{{4}})"
 )
-_CLOCK = r"\d\d?:\d\d(?::\d\d)?(?:[.,]\d+)?(?: ?[AaPp][Mm])?(?: ?(?:Z|UTC|GMT|[-+]\d\d:?\d\d))?"
+_CLOCK = r"\d{1,5}:\d\d(?::\d\d)?(?:[.,]\d+)?(?: ?[AaPp][Mm])?(?: ?(?:Z|UTC|GMT|[-+]\d\d:?\d\d))?"
 DATE, CLOCK = re.compile(_DATE), re.compile(_CLOCK)
 _TIME = re.compile(rf"{_DATE}(?:[T_ ,] *{_CLOCK})?|{_CLOCK}")
-_GAP = re.compile(r"(?i)|[-?.]+|[-+]?(nan|inf(inity)?)|n/?a|null|none|nat|<na>|#[\w/]+[!?]?")
+_GAP = re.compile(r"(?i)|[-?.]+|[-+]?(nan|inf(inity)?)|n/?a|null|none|nat|<na>|#[\w/]+[!?]?|#{3,}")
 
 
 def tidied(text: str) -> str:

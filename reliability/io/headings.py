@@ -49,12 +49,21 @@ def names_and_units(rows: Sequence[Sequence[Cell]], width: int) -> list[tuple[st
     top = max(others, key=lambda i: (len(set(texts[i]) - {""}), i + 1 in of_units, i))
     units = next((texts[i] for i in of_units if i > top), [""] * width)
     pairs = []
-    for name, unit in zip(texts[top], units, strict=True):
+    nearest = sorted(others, key=lambda i: (abs(i - top), -i))
+    for index, unit in enumerate(units):
+        name = _name_among([texts[i][index] for i in nearest])
         own = unit_in(name)[1] or (
             name.strip("()[]") if are_units([name]) and len(name) > 1 else ""
         )
         pairs.append((name, unit.strip("()[]{} ") or own))
     return pairs
+
+
+def _name_among(cells: Sequence[str]) -> str:
+    """The first that is not blank. A channel's name may stand over its column of times."""
+    name = next((cell for cell in cells if cell), "")
+    time = next((cell for cell in cells if re.fullmatch(r"(?i)time|zeit", unit_in(cell)[0])), "")
+    return f"{name} {time}" if time and not re.search(r"(?i)time|zeit", name) else name
 
 
 def are_units(row: Sequence[str]) -> bool:

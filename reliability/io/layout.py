@@ -44,19 +44,29 @@ class Column:
 
 @dataclass(frozen=True)
 class Layout:
-    """`above` is all the text before the first row of numbers."""
+    """`notes` is the text above the numbers that is no column's name or unit."""
 
     first_line: int
     columns: list[Column]
-    above: str = ""
+    notes: str = ""
+    heading_lines: tuple[int, ...] = ()
 
 
-def layout_of(rows: Sequence[Row], comments: Sequence[Row] = ()) -> Layout:
-    """From the first rows of a table. A commented row may hold the names."""
+def layout_of(
+    rows: Sequence[Row],
+    comments: Sequence[Row] = (),
+    *,
+    has_remarks: bool = False,
+    is_spaced: bool = False,
+) -> Layout:
+    """From the first rows of a table. A commented row may hold the names.
+
+    With `has_remarks`, words beyond the last name make a column of their own.
+    """
     shapes = [frozenset(_filled(cells)) for _, cells in rows]
     usual = Counter(shape for shape in reversed(shapes) if shape).most_common(1)
     if not usual:
-        raise InputError("has no numbers in its first lines. Check that it is the right file.")
+        raise _no_numbers(rows, comments)
     needed = usual[0][0]
     start = next(i for i, shape in enumerate(shapes) if shape >= needed)
     start = _past_numbered_names(rows, start, needed)
@@ -67,20 +77,50 @@ def layout_of(rows: Sequence[Row], comments: Sequence[Row] = ()) -> Layout:
         [*(row for row in comments if row[0] < rows[start][0]), *rows[:start]],
         key=lambda row: row[0],
     )
-    heading = _heading_rows(rows[:start], needed) or _heading_rows(above[-1:], needed)
-    if heading:
-        width = max(width, *map(len, heading))
-    else:  # Some rows may have a remark more. A remark of several words is still one.
-        width += any(
-            len(c) > width and is_number(c[width - 1]) and not _filled(c[width:]) for c in body
-        )
+    last = [row for row in above[-1:] if not needed <= set(_filled(row[1]))]
+    heading_rows = _heading_rows(rows[:start], needed) or _heading_rows(last, needed)
+    heading = [cells for _, cells in heading_rows]
+    width = max([width, *map(len, heading)])
+    if has_remarks or not heading:
+        width = max(_with_remark(cells, width, is_spaced) for cells in body)
     if width > MAX_COLUMNS:
         raise InputError(
             f"has over {MAX_COLUMNS:,} columns. Give one sample to a row, not to a column."
         )
     columns = columns_of(names_and_units(heading, width), body)
-    return Layout(
-        rows[start][0], columns, " ".join(as_text(c) for _, cells in above for c in cells)
+    taken = {text for column in columns for text in (column.name, column.unit)}
+    texts = (as_text(cell) for _, cells in above for cell in cells)
+    notes = " ".join(text for text in texts if not {text, text.strip("()[]{} ")} & taken)
+    return Layout(rows[start][0], columns, notes, tuple(number for number, _ in heading_rows))
+
+
+def _with_remark(cells: Sequence[Cell], width: int, is_spaced: bool) -> int:
+    """The width, with any remark that this row has more. One of several words is still one."""
+    if len(cells) <= width or _filled(cells[width:]):
+        return width
+    if is_spaced:
+        return width + is_number(cells[width - 1])
+    return next(i for i in range(width, len(cells)) if cells[i] != "") + 1
+
+
+def _has_figures(cells: Sequence[Cell]) -> bool:
+    """With no row of data the separator is unknown, so this goes by the text."""
+    return re.search(r"\d[,;|\s]+[-+.]?\d|^[-+.,\d]+$", " ".join(map(as_text, cells))) is not None
+
+
+def _no_numbers(rows: Sequence[Row], comments: Sequence[Row]) -> InputError:
+    if marked := [number for number, cells in comments if _has_figures(cells)]:
+        return InputError(
+            f"has no numbers but in comments, such as line {marked[-1]}. If those are data, remove "
+            "the #, %, ! or // that starts them."
+        )
+    if not rows:
+        return InputError("has no numbers, nor any other rows. Check that it is the right file.")
+    number, cells = rows[-1]
+    return InputError(
+        f"has no numbers up to line {number}, which holds {quoted(' '.join(map(as_text, cells)))}. "
+        "Give each number a cell of its own, with no unit in it. If the table starts further "
+        "down, set skip_lines."
     )
 
 
@@ -89,9 +129,10 @@ def columns_of(labels: Sequence[tuple[str, str]], body: Sequence[Sequence[Cell]]
     columns = []
     for index, (name, unit) in enumerate(labels):
         sample = [cells[index] if index < len(cells) else "" for cells in body]
+        filled = [cell for cell in sample if cell != ""]
         kinds = Counter(
             NUMBER if is_number(cell) else TIME if is_time(cell) else TEXT
-            for cell in sample[:: 1 + len(sample) // 200]
+            for cell in filled[:: 1 + len(filled) // 200]
             if not is_gap(cell)
         )
         kind = max(kinds, key=lambda k: (kinds[k], k != TEXT), default=EMPTY)
@@ -142,14 +183,14 @@ def _with_incomplete_rows(rows: Sequence[Row], start: int, needed: frozenset[int
     return start
 
 
-def _heading_rows(above: Sequence[Row], needed: frozenset[int]) -> list[list[Cell]]:
+def _heading_rows(above: Sequence[Row], needed: frozenset[int]) -> list[Row]:
     """The rows just above the numbers that have a cell over most of them."""
-    found: list[list[Cell]] = []
-    for _, cells in reversed(above[-3 * _MOST_HEADING_ROWS :]):
+    found: list[Row] = []
+    for number, cells in reversed(above[-3 * _MOST_HEADING_ROWS :]):
         over = sum(i < len(cells) and cells[i] != "" for i in needed)
         is_key = str(cells[0]).endswith((":", "=")) or (bool(found) and bool(_filled(cells)))
         is_rule = all(isinstance(c, str) and not c.strip("-=_ ") for c in cells)
         is_title = len(cells) == 1 and max(needed) > 0
         if over and not (is_key or is_rule or is_title) and len(found) < _MOST_HEADING_ROWS:
-            found.insert(0, cells)
+            found.insert(0, (number, cells))
     return found

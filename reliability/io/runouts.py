@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from reliability.arrays import BoolArray
+from reliability.arrays import BoolArray, FloatArray
 from reliability.errors import InputError
 from reliability.io.cells import is_gap
 from reliability.io.headings import as_text
 from reliability.io.layout import NUMBER, Column
+from reliability.io.measures import SERIAL
 from reliability.io.splitting import Row
 from reliability.io.table import Table, cell_at
 from reliability.text import listed, quoted
@@ -27,13 +29,25 @@ _FAILED = _set_of(
 _RAN_OUT = _set_of(
     "r ro r/o runout runouts ranout censored rightcensored right c s suspended suspension survived "
     "survivor survival unbroken notbroken unfailed notfailed nofailure nofracture nocrack "
-    "didnotfail dnf nf intact stopped durchl\u00e4ufer durchlaeufer durchlaufer dl * + > -> \u2192"
+    "didnotfail dnf nf intact stopped durchl\u00e4ufer durchlaeufer durchlaufer dl * + > -> \u2192 "
+    "** nocracks nocracking uncracked notcracked interrupted discontinued terminated halted "
+    "aborted nobreak norupture didnotbreak keinbruch keinriss ohnebruch abgebrochen"
 )
 _YES, _NO = _set_of("1 true yes y x t ja wahr oui"), _set_of("0 false no n f nein falsch non")
-_OF_RUNOUTS = r"run.?outs?|censor(ed)?\b(?! ?ind)|suspen|surviv|unbroken|durchl|^ro$"
+_OF_RUNOUTS = r"run.?outs?|censor(ed)?\b(?! ?ind)|suspen|surviv|unbroken|durchl|^r[./ ]?o\b"
 _OF_FAILURES = r"fail|fractur|\bbroke|bruch|event|observed"
 _OF_STATUS = rf"{_OF_RUNOUTS}|{_OF_FAILURES}|censor|status|outcome|result|state\b"
-OTHER_QUANTITY = r"ratio|\bmean\b|\bmin(imum)?\b|\bid\b|specimen|\bno\b|^nr|freq|thick|temp|^r\b"
+OTHER_QUANTITY = (
+    rf"ratio|\bmean\b|\bmin(imum)?\b|^s ?min|\bid\b|specimen|"
+    rf"\bno\b|^nr|freq|thick|temp|^r\b|{SERIAL}"
+)
+_SPEAKS_OF_A_RUNOUT = (
+    "runout|ranout|censored|durchl|unbroken|uncracked|suspended|surviv|interrupt|discontinued|"
+    "stopped|intact|not?(visible)?(fail|crack|fractur|break|broke|ruptur)|kein(bruch|riss)"
+)
+_MEANING = r"[^\W\d][\w. -]*?"
+# Lives within this share of the longest may have been stopped with it.
+_NEAR_THE_LONGEST = 0.98
 
 
 def marked_beside(
@@ -70,10 +84,7 @@ def marked_beside(
 def _could_be_status(column: Column, words: set[str]) -> bool:
     if not words:
         return False
-    if any(
-        re.search("runout|censored|durchl|nofail|notfail|unbroken|suspended", word)
-        for word in words
-    ):
+    if any(re.search(_SPEAKS_OF_A_RUNOUT, word) for word in words):
         return True
     is_headed = column.mentions(_OF_STATUS) and not column.mentions(
         r"site|location|mode|origin|type|position|cycle|stress"
@@ -102,8 +113,8 @@ def _ran_out(
         return np.array(words) == _plain(mark)
     remedy = "Set runout_value to what marks a run-out."
     if seen - {""} <= _YES | _NO and seen - {"", "f"}:
-        of_runouts, of_failures = column.mentions(_OF_RUNOUTS), column.mentions(_OF_FAILURES)
-        if of_runouts == of_failures or column.mentions(r"\bnot?\b"):
+        of_runouts = _yes_is_a_runout(column)
+        if of_runouts is None:
             shown = listed(sorted(seen - {""}))
             raise InputError(
                 f"{column.label} holds {shown}, and it is not plain which means a run-out. {remedy}"
@@ -123,6 +134,57 @@ def _ran_out(
                 table.line(rows[i][0]),
             )
     return np.isin(words, [*_RAN_OUT])
+
+
+def _yes_is_a_runout(column: Column) -> bool | None:
+    """By the heading, and by any key in it, such as "0 = yes". None if that is not plain."""
+    heading = column.name if column.unit in column.name else f"{column.name} ({column.unit})"
+    subject = replace(column, name=re.split(r"[(\[]|\b[01] ?[=:]", column.name)[0], unit="")
+    key = re.findall(rf"\b([01]) ?(?:[=:]|-|for|if) ?({_MEANING}) ?(?=[,;/)\]]|[01]\b|$)", heading)
+    key = key or [pair[::-1] for pair in re.findall(rf"({_MEANING}) ?[=:] ?([01])\b", heading)]
+    if not key:
+        subject = column
+    of_runouts = subject.mentions(_OF_RUNOUTS)
+    is_plain = of_runouts != subject.mentions(_OF_FAILURES) and not subject.mentions(r"\bnot?\b")
+    if not key:
+        return of_runouts if is_plain and "=" not in heading else None
+    readings = set()
+    for digit, meaning in key:
+        word = _plain(meaning)
+        if word in _YES | _NO and is_plain:
+            readings.add(((word in _YES) == of_runouts) == (digit == "1"))
+        elif word in _RAN_OUT | _FAILED:
+            readings.add((word in _RAN_OUT) == (digit == "1"))
+        else:
+            return None
+    return readings.pop() if len(readings) == 1 else None
+
+
+def unread_remarks(
+    table: Table,
+    others: Sequence[Column],
+    rows: Sequence[Row],
+    lives: FloatArray,
+    is_runout: BoolArray,
+) -> list[str]:
+    """A warning of a remark that only the longest lives have, if they were taken as failures."""
+    is_longest = lives >= _NEAR_THE_LONGEST * lives.max()
+    for column in others:
+        if column.kind == NUMBER or column.mentions(OTHER_QUANTITY):
+            continue
+        words = np.array(_words(column, rows))
+        rest = words[~is_longest]
+        # Where most rows have words of their own, those are names.
+        if not rest.size or np.unique(rest).size > max(1, rest.size / 2):
+            continue
+        is_odd = is_longest & ~is_runout & ~np.isin(words, [*np.unique(rest), "", *_FAILED])
+        for i in np.flatnonzero(is_odd)[:1]:
+            return [
+                "Only the longest life has the remark "
+                f"{quoted(as_text(cell_at(rows[i], column)))}, at {table.line(rows[i][0])}, and "
+                "it was taken as a failure. If it ran out, set runout_value to that remark."
+            ]
+    return []
 
 
 def _words(column: Column, rows: Sequence[Row]) -> list[str]:

@@ -1,6 +1,5 @@
 """A table of fatigue tests: which column is which, and which specimens ran out."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -14,28 +13,24 @@ from reliability.io.cells import unmarked
 from reliability.io.clock import seconds_per
 from reliability.io.headings import as_text
 from reliability.io.layout import NUMBER, Column
-from reliability.io.runouts import OTHER_QUANTITY, is_flag, marked_beside
+from reliability.io.measures import (
+    STRESS,
+    doubt_of_measure,
+    holds_peaks,
+    measure_of,
+    preferred,
+    sign_of_a_ratio,
+)
+from reliability.io.runouts import OTHER_QUANTITY, is_flag, marked_beside, unread_remarks
+from reliability.io.scales import factor_of
 from reliability.io.splitting import Row
 from reliability.io.table import Reading, Table, cell_at, place_of
 from reliability.text import compact, listed, quoted
 from reliability.validation import positive
 
-STRESS = (
-    r"stress|spannung|contrainte|tensi[oó]n|range|amplitud|schwingbreite|sigma|\u03c3|\u0394|delta|load|level|"
-    r"strain|rms|ductility|[kmg]pa\b|ksi|n/mm|^d?s\s?[ar]?\b"
-)
 _CYCLES = (
     r"cycle|zykl|lastspiel|schwingspiel|ciclo|life|lives|lebensdauer|endurance|reversals|"
     r"^n\s?f?\b|\btime\b|seconds|^t\b"
-)
-_FACTORS = {
-    r"thousand|kilo.?cyc|\bk.?cyc|\bkc\b|tausend": 1e3,
-    r"million|mega.?cyc|\bm.?cyc|\bmio\b": 1e6,
-    r"reversals|\b2 ?nf?\b": 0.5,
-}
-_POWER = re.compile(
-    r"10\s?(?:\^|\*\*)\s?(-?\d)|\b1?e\+?(-?\d\d?)\b|10([\u00b3\u2074\u2075\u2076])|"
-    r"\b1[ ,']?(000(?:[ ,']?000)?)"
 )
 
 
@@ -58,42 +53,6 @@ def fit_table(source: Any, fitting: Fitting) -> SNFit:
         return fit_line(_tests(source, fitting), fitting.slope)
 
 
-def measure_of(column: Column) -> str | None:
-    """Whether a column is headed as ranges or as amplitudes."""
-    is_range = column.mentions(r"range|schwingbreite|\u0394|delta|double|peak.to|^ds\b|^s ?r\b")
-    if is_range or not column.mentions(r"amplitud|\bampl?\b|^(s|\u03c3|sigma) ?a\b|alternating"):
-        return "range" if is_range else None
-    return "amplitude"
-
-
-def factor_of(column: Column, table: Table, key: str) -> float:
-    """What the heading says that a column of cycles is to be multiplied by."""
-    text = f"{column.name} {column.unit}" if column.name else table.layout.above
-    words = text.replace("_", " ")
-    factors = [
-        factor for pattern, factor in _FACTORS.items() if re.search(pattern, words, re.IGNORECASE)
-    ]
-    if match := _POWER.search(words.lower()) if column.name else None:
-        digits = (
-            match[1]
-            or match[2]
-            or str(
-                "\u00b3\u2074\u2075\u2076".index(match[3]) + 3 if match[3] else match[4].count("0")
-            )
-        )
-        factors.append(10.0 ** abs(int(digits)))
-    if column.mentions(r"\b(log|ln|lg)(10)?\b|\blog ?n"):
-        raise InputError(f"{column.label} holds logarithms. Give the values themselves.")
-    is_in_title = column.name and re.search(
-        r"(?i)in (thousands|millions)|kilocycles", table.layout.above
-    )
-    if (factors and not column.name) or (is_in_title and not factors):
-        raise InputError(
-            f"the text above the table speaks of thousands or the like. Set {key}: 1000, or 1."
-        )
-    return float(np.prod(factors))
-
-
 def _tests(source: Any, fitting: Fitting) -> Tests:
     table = Table(source, fitting, fewest_columns=2)
     rows = table.rows()
@@ -101,7 +60,7 @@ def _tests(source: Any, fitting: Fitting) -> Tests:
     others = [column for column in table.columns if column not in (stress, cycles)]
     warnings = []
     scale = (
-        factor_of(cycles, table, "cycles_scale")
+        factor_of(cycles, table.layout.notes, "cycles_scale")
         if fitting.cycles_scale is None
         else positive(fitting.cycles_scale, "cycles_scale")
     )
@@ -114,11 +73,6 @@ def _tests(source: Any, fitting: Fitting) -> Tests:
         )
     if stress.mentions(r"\b(log|ln|lg)(10)?\b|\blog ?s"):
         raise InputError(f"{stress.label} holds logarithms. Give the values themselves.")
-    if stress.mentions(r"\bmax") and not measure_of(stress):
-        warnings.append(
-            f"{stress.label.capitalize()} holds peak stresses, which are ranges only at a stress "
-            "ratio of 0."
-        )
     values = [table.numbers(stress, rows), table.numbers(cycles, rows, marked=True) * scale]
     for column, each in zip((stress, cycles), values, strict=True):
         for i in np.flatnonzero(each <= 0)[:1]:
@@ -136,6 +90,9 @@ def _tests(source: Any, fitting: Fitting) -> Tests:
             f"{compact(values[1][values[1] % 1 > 0][0], 7)}. "
             "If they are in thousands, set cycles_scale to 1000."
         )
+    warnings += _doubts_of_stress(table, stress, others, is_named=fitting.stress_column is not None)
+    if fitting.runout_column is None and fitting.runout_value is None:
+        warnings += unread_remarks(table, others, rows, values[1], is_runout)
     repeats = _repeats(table, others, rows)
     stresses, lives = (np.repeat(each, repeats) for each in values)
     return Tests(
@@ -146,6 +103,25 @@ def _tests(source: Any, fitting: Fitting) -> Tests:
         stress.unit,
         (*table.warnings, *warnings),
     )
+
+
+def _doubts_of_stress(
+    table: Table, stress: Column, others: Sequence[Column], *, is_named: bool
+) -> list[str]:
+    if holds_peaks(stress):
+        if not is_named and (ratio := sign_of_a_ratio(others)):
+            raise InputError(
+                f"{stress.label} holds peak stresses, and {ratio.label} shows that they are not "
+                "the ranges. Add a column of ranges, Smax x (1 - R); or to fit the peaks "
+                "themselves, set stress_column."
+            )
+        return [
+            f"The values in {stress.label} are peak stresses, which are ranges only at a stress "
+            "ratio of 0. Give the ranges, Smax x (1 - R), before using the line as a curve."
+        ]
+    if doubt := doubt_of_measure(stress, table.layout.notes):
+        return [f"It is not plain what the stresses are: {doubt}. Head it as range or amplitude."]
+    return []
 
 
 def _stress_and_cycles(
@@ -172,6 +148,8 @@ def _stress_and_cycles(
         ]
         if key == "cycles_column" and len(named) > 1:
             named = [c for c in named if c.mentions("cycle")]
+        if key == "stress_column":
+            named = preferred(named)
         if key not in found and len(named) == 1:
             found[key] = named[0]
             free.remove(named[0])
@@ -192,6 +170,9 @@ def _stress_and_cycles(
                     "stress_column and cycles_column."
                 )
     elif missing:
+        for key, pattern in ("cycles_column", _CYCLES), ("stress_column", STRESS):
+            if key in missing and len(free) < len(missing):
+                table.refuse_words(pattern, rows)
         names = listed(quoted(c.name) if c.name else str(c.index + 1) for c in table.columns)
         raise InputError(
             "it is not plain which column has the stress and which the cycles. Set "

@@ -23,7 +23,9 @@ WHITESPACE, NONE = " ", ""
 Row = tuple[int, list[Cell]]
 """A line's number, and its cells without the empty ones at the end."""
 
-COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?])|%|//|!)+")
+# Excel writes ######## for a value that is too wide for its cell.
+_OVERFLOW = r"\s*#{3,}(?: *[,;\t|][ ,;\t|\"]*[-+.]?[\d#]|#(?: +[-+.\d][-+.,:\deE]*)+\s*$)"
+COMMENT = re.compile(rf"(?!{_OVERFLOW})\s*(#(?!N/A|[A-Z/0]+[!?])|%|//|!)+")
 _DECLARED = re.compile(r'(?i)"?sep=(.)"?')
 # A date with its time, a quoted text, or a word with any unit in brackets that follows it.
 _TOKEN = re.compile(
@@ -167,21 +169,21 @@ def _is_a_name(heading: str) -> bool:
 
 def with_spaced_names(rows: list[Row], lines: dict[int, str], all_rows: list[Row]) -> list[Row]:
     """Between columns set apart by spaces, a row of words is a heading only if it fits them."""
-    width = max(
-        (len(cells) for _, cells in all_rows[-20:] if any(map(is_number, cells))), default=0
-    )
-    fewest = min(
-        (len(cells) for _, cells in all_rows[-20:] if any(map(is_number, cells))), default=0
-    )
+    # A name such as "Gauge 1" has a number in it, and must not set the width.
+    first = next((number for number, cells in all_rows if not is_word(cells[0])), 0)
+    data = [row for row in all_rows if any(map(is_number, row[1]))]
+    if data and data[0][0] < first and sum(map(is_word, data[0][1])) > 1:
+        data = data[1:]
+    widths = [len(cells) for _, cells in data[-20:]] or [0]
+    fewest, width = min(widths), max(widths)
     fitted = []
     for number, cells in rows:
         if is_word(cells[0]) and not fewest <= len(cells) <= width:
-            text = (
-                COMMENT.sub("", lines[number], count=1)
-                if COMMENT.match(lines[number])
-                else lines[number]
-            )
-            wide: list[Cell] = [*re.split(r"\s{2,}|\t", text.strip())]
-            cells = wide if fewest <= len(wide) <= width else [text.strip()]
+            comment = COMMENT.match(lines[number])
+            text = lines[number][comment.end() if comment else 0 :].strip()
+            ways = [re.split(r"\s{2,}|\t", text)]
+            if number < first and re.match(r"(?i)t(ime)?\b", text):
+                ways.append(re.split(r"\s+(?![\s\d(\[])", text))
+            cells = [*next((way for way in ways if fewest <= len(way) <= width), [text])]
         fitted.append((number, cells))
     return fitted

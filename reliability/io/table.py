@@ -14,6 +14,7 @@ import numpy as np
 from reliability.arrays import FloatArray, IntArray
 from reliability.errors import InputError
 from reliability.io import sources
+from reliability.io.alignment import COMMA_IN_A_NUMBER, check_width, cut_at_a_comma, with_row_names
 from reliability.io.cells import (
     COMMA,
     POINT,
@@ -82,6 +83,7 @@ class Table:
         self._skip = whole_number(reading.skip_lines, "skip_lines", 0, 10**9)
         self._sheet, self._encoding = reading.sheet, ""
         self._separator: str | None = None
+        self._has_remarks = fewest_columns > 1
         self._path = Path(source) if isinstance(source, str | PathLike) else None
         if self._path is None:
             self._frame = sources.as_frame(source)
@@ -118,6 +120,7 @@ class Table:
             rows = list(itertools.islice(body, MAX_SMALL_ROWS + 1))
         if len(rows) > MAX_SMALL_ROWS:
             raise InputError(f"has over {MAX_SMALL_ROWS:,} rows. Check that it is the right file.")
+        self._note_comments()
         return rows
 
     def numbers(self, column: Column, rows: Sequence[Row], *, marked: bool = False) -> FloatArray:
@@ -127,7 +130,19 @@ class Table:
         values = np.array([to_number(unmarked(c)[0] if marked else c, mark) for c in cells])
         for i in np.flatnonzero(np.isnan(values))[:1]:
             raise self.not_a_number(column, rows[i], "Correct it, or remove the row.")
+        if self._separator == "," and (row := cut_at_a_comma(column, self.layout.columns, rows)):
+            raise InputError(
+                f"{column.label} seems to run on into the next cell. {COMMA_IN_A_NUMBER}",
+                self.line(row[0]),
+            )
         return values
+
+    def refuse_words(self, pattern: str, rows: Sequence[Row]) -> None:
+        """Says what is amiss with a column that is headed like this, but holds no numbers."""
+        for column in self.columns:
+            if column.kind != NUMBER and column.mentions(pattern):
+                for row in (row for row in rows if not is_number(cell_at(row, column))):
+                    raise self.not_a_number(column, row, "Give plain numbers, with no unit.")
 
     def not_a_number(self, column: Column, row: Row, remedy: str) -> InputError:
         """The error for a cell that should be a number."""
@@ -174,16 +189,46 @@ class Table:
             comment = COMMENT.match(text)
             if cells := split(text[comment.end() :] if comment else text, self._separator):
                 (comments if comment else rows).append((number, cells))
-        if self._separator == WHITESPACE:
-            rows, comments = (
-                with_spaced_names(each, dict(lines), rows) for each in (rows, comments)
-            )
-        return layout_of(rows, comments)
+        texts, is_spaced = dict(lines), self._separator == WHITESPACE
+        rows = with_row_names(rows, texts, self._separator)
+        if is_spaced:
+            rows, comments = (with_spaced_names(each, texts, rows) for each in (rows, comments))
+        layout = layout_of(rows, comments, has_remarks=self._has_remarks, is_spaced=is_spaced)
+        check_width(layout, rows, texts, self._separator)
+        return layout
 
     def _sheet_layout(self, rows: list[Row]) -> Layout:
         return layout_of(
-            [r for r in rows if not _is_comment(r)], [r for r in rows if _is_comment(r)]
+            [row for row in rows if not _is_comment(row)],
+            [_uncommented(row) for row in rows if _is_comment(row)],
+            has_remarks=self._has_remarks,
         )
+
+    def _comments(self) -> Iterator[Row]:
+        """The rows that are passed over as comments, without their marks."""
+        if self._separator is None:
+            yield from (_uncommented(r) for r in self._all_rows() if self._path and _is_comment(r))
+            return
+        for first, text in self._blocks(self._skip + 1):
+            for number, line in numbered(text.split("\n"), first):
+                if comment := COMMENT.match(line):
+                    yield number, split(line[comment.end() :], self._separator)
+                elif line[0] == '"' and COMMENT.match(line[1:]):
+                    yield _uncommented((number, split(line, self._separator)))
+
+    def _note_comments(self) -> None:
+        """In a small table, a row such as "#3, 200, 1e5" may be no comment, and each row counts."""
+        numeric = [column for column in self.columns if column.kind == NUMBER]
+        found = [
+            row[0]
+            for row in self._comments()
+            if sum(is_number(cell_at(row, c)) for c in numeric) >= min(2, len(numeric) or 1)
+        ]
+        if found:
+            self.warnings.append(
+                f"{len(found):,} row(s) of numbers were left out as comments, the first at "
+                f"{self.line(found[0])}. If they are data, remove the sign that starts them."
+            )
 
     def _blocks(self, start: int | None = None) -> Iterator[tuple[int, str]]:
         assert self._path is not None
@@ -252,7 +297,7 @@ class Table:
         if is_short or any(map(is_number, cells[width:])):
             remedy = "Correct the row."
             if self._separator == "," and not is_short:
-                remedy = "If a number has a comma in it, save the file with semicolons or tabs."
+                remedy = COMMA_IN_A_NUMBER
             raise InputError(
                 f"has {len(cells)} cells, where the table has {width}. {remedy}", self.line(number)
             )
@@ -293,7 +338,15 @@ def cell_at(row: Row, column: Column) -> Cell:
 
 
 def _is_comment(row: Row) -> bool:
-    return isinstance(row[1][0], str) and COMMENT.match(row[1][0]) is not None
+    first, *rest = row[1]
+    if not isinstance(first, str) or not COMMENT.match(first):
+        return False
+    return not (first.startswith("###") and not first.strip("#") and not all(map(is_word, rest)))
+
+
+def _uncommented(row: Row) -> Row:
+    number, (first, *rest) = row
+    return number, [COMMENT.sub("", str(first), count=1).strip(), *rest]
 
 
 def _mark(given: str) -> str:

@@ -27,17 +27,6 @@ def stamped(form, separator=","):
     return "".join(f"{t}{separator}{v}\n" for t, v in zip(stamps(form), VALUES, strict=True))
 
 
-@pytest.fixture
-def write(tmp_path):
-    def write(content, encoding="utf-8"):
-        (tmp_path / "t.csv").write_bytes(
-            content.encode(encoding) if isinstance(content, str) else content
-        )
-        return tmp_path / "t.csv"
-
-    return write
-
-
 TIMED = {
     "clean": "time (s),stress\n" + lines("{},{}"),
     "no names": lines("{},{}"),

@@ -1,0 +1,87 @@
+"""What the heading of a column of stresses says that they are: ranges, amplitudes or peaks."""
+
+import re
+from collections.abc import Sequence
+
+from reliability.io.cells import POINT, is_number, to_number
+from reliability.io.layout import Column
+
+_SYMBOL = r"(\bs|\u03c3|\bsig(ma)?|\u03c4|\u03b5)"
+STRESS = (
+    r"stress|spannung|contrainte|tensi[oó]n|range|amplitud|schwingbreite|sigma|\u03c3|\u0394|delta|"
+    r"load|level|strain|rms|ductility|[kmg]pa\b|ksi|n/mm|\u00b1|"
+    r"^d?s\s?(a|r|alt|amp|max)?\b(?! ?/ ?n\b)"
+)
+SERIAL = r"^s ?/ ?n\b|serial"
+_HALVED = (
+    r"(half|semi|1/2|\u00bd).?(stress.|strain.)?range|halbe|"
+    r"(range|(\u0394|delta|^d)[^/]{1,9}) ?/ ?2\b"
+)
+_DOUBLED = (
+    r"double|doppel|\bp(ea)?k?\W*(to\W*)?(p(ea)?k?|valley|trough)\b|\b2 ?[x*]? ?(s|\u03c3) ?a\b"
+)
+_RANGE = rf"range|schwingbreite|\u0394|delta|^ds\b|{_SYMBOL} ?r\b"
+_AMPLITUDE = (
+    rf"amplitud|\bampl?\b|{_SYMBOL}[ ,]?(a|alt|amp)\b|alternating|\balt\b|ausschlag|"
+    r"\u00b1|\+ ?/? ?-|\b(0|o|zero)\W*(to\W*)?p(ea)?k?\b"
+)
+_PEAK = rf"\bmax|{_SYMBOL} ?(max|o\b)|\bpeak|upper stress|oberspannung"
+_NOT_STRESS = r"load|force|strain|moment|displace|deflect|\bkn\b|\u03b5|\u0394 ?[kpf]\b"
+
+
+def measure_of(column: Column) -> str | None:
+    """Whether a column is headed as ranges or as amplitudes. None if as neither, or as both."""
+    if column.mentions(_HALVED):
+        return "amplitude"
+    if column.mentions(_DOUBLED):
+        return "range"
+    is_range, is_amplitude = column.mentions(_RANGE), column.mentions(_AMPLITUDE)
+    return None if is_range == is_amplitude else "range" if is_range else "amplitude"
+
+
+def doubt_of_measure(column: Column, notes: str) -> str:
+    """Why a column might hold amplitudes, where its heading does not settle it."""
+    if measure_of(column):
+        return ""
+    if column.mentions(_AMPLITUDE):
+        return f"{column.label} is headed both as ranges and as amplitudes"
+    notes = re.sub(r"(?i)(constant|variable).amplitude|double.amplitude", "", notes)
+    if re.search(r"(?i)amplitud|(half|semi).?range|alternating|\b(0|zero).(to.)?p(ea)?k\b", notes):
+        return f"the text above the table speaks of amplitudes, but {column.label} does not"
+    return ""
+
+
+def holds_peaks(column: Column) -> bool:
+    """Whether it is headed as the cycles' maxima."""
+    return column.mentions(_PEAK) and not (measure_of(column) or column.mentions(r"class|\bbin"))
+
+
+def sign_of_a_ratio(columns: Sequence[Column]) -> Column | None:
+    """A column of stress ratios, minima or means, which shows that the peaks are not the ranges."""
+    for column in columns:
+        if column.mentions(rf"^r\b(?!\W?o\b)|ratio\b|\bmin(imum)?\b|{_SYMBOL} ?min|^mean") and any(
+            is_number(cell) and to_number(cell, POINT) != 0 for cell in column.sample
+        ):
+            return column
+    return None
+
+
+def preferred(stresses: list[Column]) -> list[Column]:
+    """Of several columns of stress, those with ranges, or else those with amplitudes."""
+    for measure in "range", "amplitude":
+        found = [c for c in stresses if measure_of(c) == measure and not c.mentions(_NOT_STRESS)]
+        if found:
+            return found
+    return stresses
+
+
+def unit_of(column: Column) -> str:
+    """Its unit. A strain that has none must still not pass for a stress."""
+    is_strain = column.mentions(r"(?<!con)(?<!re)strain|dehnung|\u03b5|\beps(ilon)?\b")
+    if not is_strain or column.mentions("stress|spannung"):
+        return column.unit
+    if column.unit in ("%", "\u2030"):
+        return f"{column.unit} strain"
+    if column.unit.strip("-1 "):
+        return column.unit
+    return "microstrain" if column.mentions("micro|\u00b5") else "strain"
