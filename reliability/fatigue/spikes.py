@@ -2,13 +2,16 @@
 
 import numpy as np
 
-from reliability.arrays import FloatArray
+from reliability.arrays import BoolArray, FloatArray
 from reliability.fatigue.compiled import compiled
 
 # A spike's height is the smaller of its steps from its two neighbours. A few are isolated if no
 # other comes within this factor, and matter if the tallest is this much of the record's range.
 _APART, _MATTERS = 4.0, 0.25
 _FEWEST_SAMPLES, _MOST_SPIKES, _MOST_SHARE = 100, 1000, 0.003
+# What loggers write in place of a sample, with either sign. So is anything too large to be one.
+_CODES = (999, 999.9, 999.99, 6999, 7999, 9999, 9999.9, 9999.99, 99999, 999999, 9999999)
+_FULL_SCALE, _TOO_LARGE = (32767, 32768, 65535, 2147483647, 2147483648), 1e30
 
 
 class SpikeFinder:
@@ -18,14 +21,25 @@ class SpikeFinder:
         self._tail = np.empty(0), np.empty(0, np.int64)
         self._samples, self._low, self._high = 0, np.inf, -np.inf
         self._crowded = 0.0
+        self._first = 0, 0.0
+        self._codes = _Codes()
         self._found = np.empty((3, 0))
 
     def feed(self, samples: FloatArray, places: "np.ndarray | range") -> None:
         """`places` has a label for each sample, such as its line."""
         if not samples.size:
             return
-        self._samples += samples.size
         values, labels = self._tail
+        if not self._samples:
+            self._first = int(places[0]), float(samples[0])
+        # The range leaves out the record's two ends, which are judged against it.
+        inner = samples[0 if self._samples else 1 : -1]
+        low, high = inner.min(initial=np.inf), inner.max(initial=-np.inf)
+        before = values[-1:] if self._samples > 1 else ()
+        self._low, self._high = min(self._low, low, *before), max(self._high, high, *before)
+        ends = samples[0], samples[-1]
+        self._codes.feed(samples, places, min(low, *ends), max(high, *ends))
+        self._samples += samples.size
         seam = np.append(values, samples[:2]), np.append(labels, places[:2]).astype(np.int64)
         for piece, names in seam, (samples, places):
             self._scan(piece, names)
@@ -36,24 +50,35 @@ class SpikeFinder:
 
     def spikes(self) -> list[tuple[int, float]]:
         """The place and value of each isolated spike, the tallest first."""
+        if self._samples < _FEWEST_SAMPLES:
+            return []
+        # An end has one neighbour, so its height is how far it lies beyond all the others.
+        ends = np.array([self._first, (self._tail[1][-1], self._tail[0][-1])]).T
+        beyond = np.maximum(ends[1] - self._high, self._low - ends[1])
+        found = np.concatenate([self._found, np.vstack([beyond, ends])[:, beyond > 0]], axis=1)
+        found = found[:, np.argsort(-found[0], kind="stable")]
+        extent = np.ptp([self._low, self._high, *ends[1]])
         # The foot of a spike may be a reversal too.
-        heights, places, _ = self._found
+        heights, places, _ = found
         tall = places[heights > heights.max(initial=0.0) / _APART]
         is_foot = np.isin(places, [tall - 1, tall + 1]) & ~np.isin(places, tall)
-        heights, places, values = self._found[:, ~is_foot]
-        if self._samples < _FEWEST_SAMPLES or not heights.size:
+        heights, places, values = found[:, ~is_foot]
+        if not heights.size:
             return []
         following = np.maximum(np.append(heights[1:], 0.0), self._crowded)
         is_apart = (heights >= _APART * following)[: max(3, int(_MOST_SHARE * self._samples))]
-        if not is_apart.any() or heights[0] < _MATTERS * (self._high - self._low):
+        if not is_apart.any() or heights[0] < _MATTERS * extent:
             return []
         count = np.flatnonzero(is_apart)[-1] + 1
         return [
             (int(place), float(value)) for place, value in zip(places, values[:count], strict=False)
         ]
 
+    def fault_codes(self) -> list[tuple[int, float, int]]:
+        """The first place, value and count of each code, such as -9999, that stands out."""
+        return self._codes.apart()
+
     def _scan(self, samples: FloatArray, places: "np.ndarray | range") -> None:
-        self._low, self._high = min(self._low, samples.min()), max(self._high, samples.max())
         indices, heights = np.empty(_MOST_SPIKES, np.int64), np.empty(_MOST_SPIKES)
         count, crowded = _tallest(np.ascontiguousarray(samples), indices, heights)
         indices, heights = indices[:count], heights[:count]
@@ -62,6 +87,43 @@ class SpikeFinder:
         found = found[:, np.argsort(-found[0], kind="stable")]
         self._crowded = max(self._crowded, crowded, *found[0, _MOST_SPIKES : _MOST_SPIKES + 1])
         self._found = found[:, :_MOST_SPIKES]
+
+
+class _Codes:
+    """Only a piece whose least or greatest sample is a code is searched, so most cost nothing."""
+
+    def __init__(self) -> None:
+        self._found: dict[float, tuple[int, int]] = {}
+        self._low, self._high = np.inf, -np.inf
+
+    def feed(
+        self, samples: FloatArray, places: "np.ndarray | range", low: float, high: float
+    ) -> None:
+        if _is_code(np.array([low, high])).any():
+            is_code = _is_code(samples)
+            at = np.flatnonzero(is_code)
+            codes, firsts, counts = np.unique(samples[at], return_index=True, return_counts=True)
+            for code, first, count in zip(codes[:_MOST_SPIKES], at[firsts], counts, strict=False):
+                place, before = self._found.get(code, (int(places[first]), 0))
+                if before or len(self._found) < _MOST_SPIKES:
+                    self._found[float(code)] = place, before + int(count)
+            rest = samples[~is_code]
+            low, high = rest.min(initial=np.inf), rest.max(initial=-np.inf)
+        self._low, self._high = min(self._low, low), max(self._high, high)
+
+    def apart(self) -> list[tuple[int, float, int]]:
+        """A signal may well reach 999 by itself."""
+        margin = _MATTERS * max(self._high - self._low, 0.0)
+        return sorted(
+            (place, code, count)
+            for code, (place, count) in self._found.items()
+            if not self._low - margin <= code <= self._high + margin
+        )
+
+
+def _is_code(values: FloatArray) -> BoolArray:
+    sizes = np.abs(values)
+    return np.isin(sizes, _CODES + _FULL_SCALE) | (sizes >= _TOO_LARGE)
 
 
 @compiled

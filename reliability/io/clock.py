@@ -1,4 +1,4 @@
-"""A record's column of times: its duration, and where it breaks."""
+"""A record's times: its duration, and where it breaks."""
 
 import re
 import warnings
@@ -9,67 +9,23 @@ import numpy as np
 import pandas as pd
 
 from reliability.arrays import BoolArray, FloatArray
-from reliability.io.cells import CLOCK, DATE, Cell, is_gap, is_number, to_number
-from reliability.io.layout import NUMBER, TIME, Column
+from reliability.io.cells import CLOCK, DATE
+from reliability.io.time_columns import DAY, seconds_per
 
-_DAY = 86400.0
-_UNITS = {
-    "s|secs?|seconds?": 1.0,
-    "ms|msec|milliseconds?": 1e-3,
-    "[u\u00b5\u03bc]s|microseconds?": 1e-6,
-    "min|mins|minutes?": 60.0,
-    "h|hrs?|hours?": 3600.0,
-    "d|days?": _DAY,
-}
-_NAMED_TIME = r"^t\b|time|zeit|temps|tiempo|tempo\b|\btid\b|tijd|czas|elapsed|^(seconds?|secs?)\b"
+__all__ = ["GAP", "Clock", "Stamps", "seconds_per"]
+
 # A step this many times the usual one is a gap.
 GAP = 10.0
 _JITTER = 0.2
 
 
-def time_columns(columns: Sequence[Column], marks: Sequence[str]) -> list[Column]:
-    """The column of times, or one of dates and one of times of day; or none."""
-    stamps = [column for column in columns if column.kind == TIME]
-    if stamps:
-        dates = [c for c in stamps if DATE.fullmatch(str(_first(c)))]
-        times = [c for c in stamps if c not in dates]
-        has_date = times and not CLOCK.fullmatch(str(_first(times[0])))
-        if times:
-            return [times[0]] if has_date or not dates else [dates[0], times[0]]
-    numeric = [pair for pair in zip(columns, marks, strict=True) if pair[0].kind == NUMBER]
-    for column, mark in numeric:
-        is_named = column.mentions(_NAMED_TIME) or seconds_per(column) is not None
-        is_first = not any(c.name for c in columns) and column is numeric[0][0] and len(numeric) > 1
-        if (is_named and rises(column, mark, 0.9)) or (is_first and rises(column, mark, 1.0)):
-            return [column]
-        if is_named and len(numeric) > 1 and column is numeric[0][0] and column.mentions("^time"):
-            return [column]
-    return stamps[:1] if len(set(stamps[0].sample if stamps else ())) > 1 else []
-
-
-def rises(column: Column, mark: str, share: float) -> bool:
-    """Whether it counts up, in at least this share of its first rows."""
-    values = np.array([to_number(cell, mark) for cell in column.sample if is_number(cell)])
-    steps = np.diff(values)
-    return bool(steps.sum() > 0 and np.mean(steps > 0 if share == 1 else steps >= 0) >= share)
-
-
-def seconds_per(column: Column) -> float | None:
-    """Its unit of time, if it has one."""
-    unit = column.unit or column.name * (len(column.name) > 1)
-    return next(
-        (v for names, v in _UNITS.items() if re.fullmatch(names, unit, re.IGNORECASE)), None
-    )
-
-
-def _first(column: Column) -> Cell:
-    return next(cell for cell in column.sample if not is_gap(cell))
-
-
 class Stamps:
     """Timestamps as seconds. Of day-first and month-first, it keeps the order that runs on."""
 
-    def __init__(self) -> None:
+    def __init__(self, in_minutes: bool = False) -> None:
+        """`in_minutes` says that 12:30 is minutes and seconds."""
+        self._in_minutes = in_minutes
+        self._shown, self._turned = np.empty(0), 0.0
         self._last: float | None = None
         self._origin: pd.Timestamp | None = None
         self._origins: dict[bool, pd.Timestamp] = {}
@@ -79,7 +35,7 @@ class Stamps:
         series = pd.Series(texts, dtype=str).str.replace(r"(?<=:\d\d),", ".", regex=True)
         example = next((text for text in series if re.search(r"\d", text)), "")
         if CLOCK.fullmatch(example):
-            return self._times_of_day(series)
+            return self._times_of_day(series, example)
         dates = series.str.extract(f"^({DATE.pattern})", expand=False)
         codes, days = pd.factorize(dates)
         if re.match(r"\d{4}-\d\d-\d\d", example):
@@ -112,12 +68,18 @@ class Stamps:
         steps = np.abs(np.diff(seconds, prepend=seconds[0] if self._last is None else self._last))
         return int(np.isnan(seconds).sum()), float(np.nansum(steps))
 
-    def _times_of_day(self, series: pd.Series) -> FloatArray:
-        seconds = _clock_seconds(series)
-        known = ~np.isnan(seconds)
-        before = [] if self._last is None else [self._last]
-        seconds[known] = np.unwrap(np.append(before, seconds[known]), period=_DAY)[len(before) :]
-        return self._kept(seconds)
+    def _times_of_day(self, series: pd.Series, example: str) -> FloatArray:
+        """A clock starts again at midnight, or after 59:59. A duration may run on past that."""
+        seconds = np.where(series == "", np.nan, _clock_seconds(series, self._in_minutes))
+        in_minutes = self._in_minutes or re.match(r"\d+:\d\d\.", example)
+        period, known = 3600.0 if in_minutes else DAY, ~np.isnan(seconds)
+        shown = np.append(self._shown, seconds[known])
+        if known.any():
+            turns = np.append(False, (np.diff(shown) < -period / 2) & (shown[:-1] <= period))
+            turned = self._turned + period * np.cumsum(turns)[self._shown.size :]
+            seconds[known] += turned
+            self._shown, self._turned = shown[-1:], turned[-1]
+        return seconds
 
     def _kept(self, seconds: FloatArray) -> FloatArray:
         if (known := seconds[~np.isnan(seconds)]).size:
@@ -125,14 +87,16 @@ class Stamps:
         return seconds
 
 
-def _clock_seconds(texts: pd.Series) -> FloatArray:
+def _clock_seconds(texts: pd.Series, in_minutes: bool = False) -> FloatArray:
     """Seconds since midnight. With decimals and one colon, it is minutes and seconds."""
     parts = texts.str.extract(r"(?i)^(?:(\d+):(\d+)(?::(\d+))?(\.\d+)? ?([ap]m)?.*)?$")
     first, second, third, fraction = (parts[i].astype(float).to_numpy() for i in range(4))
     half = parts[4].str.lower()
     hours = np.where(half.isna(), first, first % 12 + 12 * (half == "pm").to_numpy(bool))
     whole = 3600 * hours + 60 * second + np.nan_to_num(third)
-    whole = np.where(np.isnan(third) & ~np.isnan(fraction), 60 * first + second, whole)
+    whole = np.where(
+        np.isnan(third) & (in_minutes | ~np.isnan(fraction)), 60 * first + second, whole
+    )
     return np.where(texts == "", 0.0, whole + np.nan_to_num(fraction))
 
 
@@ -142,6 +106,7 @@ class Clock:
     def __init__(self) -> None:
         self.usual: float | None = None
         self._last: float | None = None
+        self._ticks = 0
         self._time, self._squares, self._steps, self._samples = 0.0, 0.0, 0, 0
 
     def breaks(self, seconds: FloatArray) -> tuple[BoolArray, FloatArray]:
@@ -156,9 +121,15 @@ class Clock:
         self._time += steps[~broken].sum()
         self._squares += np.square(steps[~broken]).sum()
         self._steps += int((~broken).sum()) - (self._last is None and bool(seconds.size))
+        self._ticks += int(np.count_nonzero(steps))
         self._samples += seconds.size
         self._last = seconds[-1] if seconds.size else self._last
         return broken, steps
+
+    @property
+    def samples_per_time(self) -> float:
+        """Over 1 where the times are coarser than the sampling."""
+        return self._samples / (self._ticks + 1)
 
     @property
     def is_even(self) -> bool:

@@ -109,6 +109,17 @@ class Count:
                 f"{listed(shown, most=4)}. They were counted, and may make up most of the damage. "
                 "Remove any that are faults."
             )
+        named = [value for _, value in spikes]
+        if codes := [c for c in self._spikes.fault_codes() if c[2] > named.count(c[1])]:
+            shown = (
+                f"{count:,} of {compact(code, 10)}, the first at {self.record.place(place)}"
+                for place, code, count in codes
+            )
+            lines.append(
+                f"Some samples look like a logger's codes for a fault: {listed(shown, most=4)}. "
+                "They were counted, and may make up most of the damage. If they are faults, write "
+                "NaN in their place, and set gaps."
+            )
         return tuple(
             line if self._place == "the table" else f"{self._place}: {line}" for line in lines
         )

@@ -185,7 +185,7 @@ def _columns(
         top = upper[0]
         if not measure_of(top) and measure_of(lower[0]):
             top = replace(top, name=f"{measure_of(lower[0])} {top.name}")
-        top = replace(top, unit=top.unit or unit_of(lower[0]))
+        top = replace(top, unit=top.unit or unit_of(lower[0]).removesuffix("min"))
         if top.mentions(r"\b(to|max(imum)?|end)\b") and not top.mentions(
             "range|amplitud|class|bin"
         ):

@@ -14,6 +14,7 @@ from reliability.text import quoted
 NUMBER, TIME, TEXT, EMPTY = "number", "time", "text", "empty"
 MAX_COLUMNS = 20_000
 _MOST_HEADING_ROWS = 6
+_SHORT_NAME = re.compile(r"(?i)time|(?!.*time)\S+( \S+)?")
 
 
 @dataclass(frozen=True)
@@ -190,7 +191,10 @@ def _heading_rows(above: Sequence[Row], needed: frozenset[int]) -> list[Row]:
         over = sum(i < len(cells) and cells[i] != "" for i in needed)
         is_key = str(cells[0]).endswith((":", "=")) or (bool(found) and bool(_filled(cells)))
         is_rule = all(isinstance(c, str) and not c.strip("-=_ ") for c in cells)
-        is_title = len(cells) == 1 and max(needed) > 0
+        # A short name may stand alone, over a blank in the next row.
+        fills = bool(found) and all(row[0] == "" for _, row in found)
+        is_name = fills and _SHORT_NAME.fullmatch(unit_in(as_text(cells[0]))[0])
+        is_title = len(cells) == 1 and max(needed) > 0 and not is_name
         if over and not (is_key or is_rule or is_title) and len(found) < _MOST_HEADING_ROWS:
             found.insert(0, (number, cells))
     return found

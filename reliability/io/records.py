@@ -11,15 +11,25 @@ import pandas as pd
 from reliability.arrays import BoolArray, FloatArray
 from reliability.errors import InputError
 from reliability.io.cells import is_word
-from reliability.io.clock import Clock, Stamps, rises, seconds_per, time_columns
-from reliability.io.layout import EMPTY, NUMBER, TIME, Column
+from reliability.io.clock import Clock, Stamps
+from reliability.io.layout import NUMBER
+from reliability.io.measures import unit_of
+from reliability.io.signals import (
+    chosen_column,
+    decimal_marks,
+    numbered_heading,
+    refuse_mixed_channels,
+)
 from reliability.io.sources import as_frame
 from reliability.io.table import Batch, Reading, Table, cell_at
+from reliability.io.time_columns import TimeColumns, Timing
 from reliability.text import compact, listed, quoted
 from reliability.validation import choice
 
 GAPS = ("refuse", "split", "drop")
 AROUND = 'Set gaps to "split" to count on either side of it, or to "drop" to join the two.'
+# From this many samples to a time, the times are coarse.
+_COARSE = 1.5
 
 
 @dataclass(frozen=True)
@@ -50,6 +60,8 @@ class Record:
         # Says so if the duration rests on a guess at the unit of time.
         self.guessed_time = ""
         self._empty_lines: list[str] = []
+        self._notes: list[str] = []
+        self._timing = Timing()
         self._missing, self._breaks, self._first_gap = 0, 0, ""
         self._array = _plain_array(source) if [*columns.values()] == [None] else None
         self._table: Table | None = None
@@ -57,11 +69,25 @@ class Record:
             return
         self._frame = None if isinstance(source, str | PathLike) else as_frame(source)
         self._table = table = Table(source if self._frame is None else self._frame, reading)
-        marks = [_any_mark(table, column) for column in table.columns]
-        self._times = time_columns(table.columns, marks)
-        self._columns = [self._chosen(table, key, wanted, marks) for key, wanted in columns.items()]
-        self._times = [column for column in self._times if column not in self._columns]
-        self.name, self.units = self._columns[0].name, [column.unit for column in self._columns]
+        marks = decimal_marks(table)
+        times = TimeColumns(table.columns, marks)
+        self._columns = [chosen_column(table, *pair, times, marks) for pair in columns.items()]
+        signal, *others = self._columns
+        self._timing = times.of(signal)
+        self._times = [column for column in self._timing.columns if column not in self._columns]
+        for other in others:
+            own = times.of(other).columns
+            if own and [c.sample for c in own] != [c.sample for c in self._timing.columns]:
+                raise InputError(
+                    f"{signal.label} and {other.label} have different times. Resample them to "
+                    "the same ones."
+                )
+        refuse_mixed_channels(table, self._columns, self._timing)
+        self._notes = numbered_heading(table, signal)
+        if doubt := self._timing.doubt:
+            self._notes.append(f"The record has no duration, as {doubt}.")
+        self.guessed_time = self._timing.guess if self._times else ""
+        self.name, self.units = signal.name, [unit_of(column) for column in self._columns]
 
     @property
     def unit(self) -> str:
@@ -80,7 +106,8 @@ class Record:
                 f"The record has {listed(counts)}, the first at {self._first_gap}. It was {how}. "
                 "Cycles in the gaps are not counted, and nor is their time."
             ]
-        return [*(self._table.warnings if self._table else ()), *self._empty_lines, *gaps]
+        of_table = self._table.warnings if self._table else []
+        return [*of_table, *self._notes, *self._empty_lines, *gaps]
 
     def place(self, line: int) -> str:
         """Where a sample is, for a message."""
@@ -114,46 +141,20 @@ class Record:
             position += size
         if not self.samples:
             raise InputError("has no samples. Check the column.")
-        if clock.duration:
+        if clock.duration and not self._timing.doubt:
             self.duration_s = clock.duration * (self.samples / position)
             self.is_even = clock.is_even
+            if clock.samples_per_time >= _COARSE:
+                self._notes.append(
+                    f"About {compact(clock.samples_per_time, 2)} samples share each time, so the "
+                    f"duration may be off by {compact(clock.usual or 0, 3)} s, and short gaps "
+                    "cannot be seen. If they are of different channels, give each a column."
+                )
 
     @property
     def splits(self) -> bool:
         """Whether a gap ends the count, and starts a new one."""
         return self._gaps == "split"
-
-    def _chosen(self, table: Table, key: str, wanted: str | int | None, marks: list[str]) -> Column:
-        if wanted is not None:
-            column = table.find(wanted, key)
-            if column.kind == TIME or (
-                column in self._times and (column.name or len(column.sample) > 9)
-            ):
-                raise InputError(
-                    f"{column.label} holds the times. Choose the one with the signal.", key
-                )
-            return column
-        pairs = [
-            p
-            for p in zip(table.columns, marks, strict=True)
-            if p[0].kind == NUMBER and p[0] not in self._times
-        ]
-        if len(pairs) > 1 and rises(*pairs[0], share=1.0):  # An index, or the like.
-            pairs = pairs[1:]
-        found = [column for column, _ in pairs]
-        if len(found) == 1:
-            return found[0]
-        if not found:
-            empty = [c for c in table.columns if c not in self._times]
-            if len(empty) == 1 and empty[0].kind != EMPTY:
-                return empty[0]
-            raise InputError(
-                "has no column of numbers beside its times. Check that it is the right file."
-            )
-        names = listed(
-            (quoted(c.name) if c.name else str(c.index + 1) for c in found), "or", most=30
-        )
-        raise InputError(f"has {len(found)} columns of numbers. Set {key} to {names}.")
 
     def _batches(self) -> Iterator[tuple[Batch, FloatArray | None]]:
         if self._table is None:
@@ -161,14 +162,11 @@ class Record:
             yield Batch(range(self._array.size), [self._array], []), None  # type: ignore[arg-type]
             return
         counted = [column for column in self._times if column.kind == NUMBER]
-        factor = 1.0
-        if counted and (factor := seconds_per(counted[0]) or 0.0) == 0:
-            factor = 1.0
-            self.guessed_time = f"{counted[0].label} has no unit, and was taken as seconds"
+        factor = self._timing.factor
         if self._frame is not None:
             yield from self._from_frame(self._frame, factor)
             return
-        stamps = Stamps()
+        stamps = Stamps(self._timing.in_minutes)
         for batch in self._table.batches(
             [*self._columns, *counted], [] if counted else self._times
         ):
@@ -199,7 +197,7 @@ class Record:
             elif times.dtype.kind in "fiu":
                 seconds = times.to_numpy(float) * factor
             else:
-                seconds = Stamps().seconds(times.astype(str))
+                seconds = Stamps(self._timing.in_minutes).seconds(times.astype(str))
         yield Batch(range(len(frame)), numbers, []), seconds  # type: ignore[arg-type]
 
     def _check_lead(self, batch: Batch) -> None:
@@ -264,24 +262,17 @@ class Record:
                     f"its time{cell} cannot be read. Correct it. {AROUND}",
                     self.place(batch.lines[first]),
                 )
-            step = steps[first]
+            step, unit = steps[first], "" if self._timing.doubt else " s"
             what = (
-                f"goes back by {compact(-step, 3)} s"
+                f"goes back by {compact(-step, 3)}{unit}"
                 if step < 0
-                else f"jumps by {compact(step, 3)} s, in place of {compact(clock.usual or 0, 3)} s"
+                else f"jumps by {compact(step, 3)}{unit}, in place of "
+                f"{compact(clock.usual or 0, 3)}{unit}"
             )
             raise InputError(f"the time {what}. {AROUND}", self.place(batch.lines[first]))
         self._breaks += int(is_broken.sum())
         self._first_gap = self._first_gap or self.place(batch.lines[first])
         return is_broken
-
-
-def _any_mark(table: Table, column: Column) -> str:
-    """A column that is not used may be ambiguous without harm."""
-    try:
-        return table.mark_of(column) if column.kind == NUMBER and column.index < 4 else "point"
-    except InputError:
-        return "point"
 
 
 def _plain_array(source: Any) -> FloatArray | None:

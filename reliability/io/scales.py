@@ -14,18 +14,26 @@ _WORDS = {
     r"billions?|\bbn\b": 1e9,
 }
 _LETTERS = {"k": 1e3, "K": 1e3, "M": 1e6}
-_HALVES = r"reversals|\b2 ?nf?\b|half.?cyc|halbzykl|1/2.?cyc|\u00bd.?cyc"
+_HALVES = r"reversals|\b2 ?nf?\b|half.?cyc|\(hal(f|ves)\)|halbzykl|1/2.?cyc|\u00bd.?cyc"
 _RAISED = str.maketrans(
     "\u2070\u00b9\u00b2\u00b3\u2074\u2075\u2076\u2077\u2078\u2079\u207b", "0123456789-"
 )
 _NUMBER = re.compile(
     r"(?:[x\u00d7*\u00b7/] ?)?(?<![\d.,])(?:"
-    r"10 ?(?:\^|\*\*) ?[({]?\+?(?P<power>-?\d\d?)|(?<![a-wyz])(?:1(?:\.0+)?)?e\+?(?P<e>-?\d\d?)|"
+    r"10 ?(?:\^|\*\*) ?[({]?\+?(?P<power>-?\d\d?)|"
+    r"(?:(?<![a-wyz])1(?:\.0+)?|(?<=[(\[x*]))e\+?(?P<e>-?\d\d?)|"
     r"(?:1[ ,.']?|')?(?P<groups>000(?:[ ,.']?000)*)|(?<![a-wyz])1(?P<zeros>0+(?:[ ,.']000)*)|"
-    r"0[.,](?P<places>0*1))(?![.,]?\d)(?:'?s\b)?"
+    r"0[.,](?P<places>0*1))(?![.,]?\d|e[-+]?\d|-\d| ?(?:km?|m)\b)(?:'?s\b)?"
 )
-_TIMES = r"(?<![a-z])x ?\d|[\u00d7*\u00b7] ?\d|\d ?(x\b|\u00d7|\^)|illion|illiard|\b(lakh|crore)"
-_PLAIN_UNITS = r"n[fi]?|nos?|nr|num|qty|cyc|cy|c|lw|pcs|abs|rel|avg|ea|1|s|sec|ms|min|hrs?|h|d|yrs?"
+_TIMES = (
+    r"(?<![a-z])x ?\d|[\u00d7*\u00b7] ?\d|\d ?([xkm]\b|\u00d7|\^)|\de[-+]?\d|\b10-\d\b|"
+    r"\be[-+]?\d\d?\b|illion|illiard|\b(lakh|crore)"
+)
+_PLAIN_UNITS = (
+    "n[fi]?|nos?|nr|num|qty|cyc|cy|c|lw|pcs|abs|rel|avg|est|all|sum|tot|ea|1|hz|"
+    "s|sec|ms|min|hrs?|h|d|yrs?"
+)
+_NO_SCALE = r"\b(per|pro) .*?(?=[()\[\],]| [x\u00d7] ?\d| in |$)|\br ?= ?[^\s)]+"
 _DAY, _YEAR = 86400.0, 365.25 * 86400.0
 _PERIODS = {
     "s|sec|second": 1.0,
@@ -55,7 +63,7 @@ def factor_of(column: Column, notes: str, key: str) -> float:
     if column.mentions(r"\b(log|ln|lg)(10)?\b|\blog ?n"):
         raise InputError(f"{column.label} holds logarithms. Give the values themselves.")
     # Neither "in 1000 hours" nor "per million lorries" is a scale.
-    words = re.sub(r"\b(per|pro) [^()\[\]]*|\br ?= ?\S+", " ", _PERIOD.sub(" ", _words(column)))
+    words = re.sub(_NO_SCALE, " ", _PERIOD.sub(" ", _words(column)))
     factors = []
     for pattern, factor in _WORDS.items():
         words, found = re.subn(pattern, " ", words)

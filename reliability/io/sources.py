@@ -146,8 +146,15 @@ def _as_cell(value: object) -> Cell:
         return str(value).lower()
     if isinstance(value, Real):
         return "" if math.isnan(value) else float(value)
+    if isinstance(value, datetime.datetime) and value.year == 1900 and value.month < 3:
+        # So a spreadsheet holds a time of 24 hours or more.
+        value = value.replace(tzinfo=None) - datetime.datetime(1899, 12, 31)
     if isinstance(value, datetime.timedelta):
-        return str(value)
+        if value.days < 0:
+            return str(value)
+        minutes, seconds = divmod(value.seconds, 60)
+        hours = 24 * value.days + minutes // 60
+        return f"{hours}:{minutes % 60:02}:{seconds:02}.{value.microseconds:06}"
     if isinstance(value, datetime.datetime | datetime.time):
         return "" if value is pd.NaT else value.isoformat()
     return "" if value is None or value is pd.NA else tidied(str(value))

@@ -10,7 +10,6 @@ from reliability.arrays import FloatArray
 from reliability.errors import InputError, located
 from reliability.fatigue.sn_fit import SNFit, Tests, fit_line
 from reliability.io.cells import unmarked
-from reliability.io.clock import seconds_per
 from reliability.io.headings import as_text
 from reliability.io.layout import NUMBER, Column
 from reliability.io.measures import (
@@ -25,6 +24,7 @@ from reliability.io.runouts import OTHER_QUANTITY, is_flag, marked_beside, unrea
 from reliability.io.scales import factor_of
 from reliability.io.splitting import Row
 from reliability.io.table import Reading, Table, cell_at, place_of
+from reliability.io.time_columns import seconds_per
 from reliability.text import compact, listed, quoted
 from reliability.validation import positive
 

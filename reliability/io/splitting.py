@@ -172,8 +172,10 @@ def with_spaced_names(rows: list[Row], lines: dict[int, str], all_rows: list[Row
     # A name such as "Gauge 1" has a number in it, and must not set the width.
     first = next((number for number, cells in all_rows if not is_word(cells[0])), 0)
     data = [row for row in all_rows if any(map(is_number, row[1]))]
-    if data and data[0][0] < first and sum(map(is_word, data[0][1])) > 1:
-        data = data[1:]
+    while len(data) > 2 and any(
+        is_word(own) and is_number(last) for own, last in zip(data[0][1], data[-1][1], strict=False)
+    ):
+        del data[0]
     widths = [len(cells) for _, cells in data[-20:]] or [0]
     fewest, width = min(widths), max(widths)
     fitted = []

@@ -21,7 +21,7 @@ def fitted(write, heading, failed="{s},{n}", last=None, **options):
 
 SCALES = {
     1e3: "(x1000)|x1000|(\u00d7 1,000)|(000s)|('000)|(1000s)|(k)|[K]|(k cycles)|/1000|(x10^-3)|"
-    "(10\u00b3)|(x0.001)|(Tsd.)|(thousands per year)",
+    "(10\u00b3)|(x0.001)|(Tsd.)|(thousands per year)|per lorry x1000",
     1e6: "x1e6|(1E+06)|(M)|(mill)|(mill.)|(Mio)|(x 1 000 000)|(10^6)|in millions",
     100: "x100|(100s)|(hundreds)",
     1e4: "(x10,000)|(x10000)",
@@ -40,7 +40,10 @@ def test_a_scale_in_the_heading_is_applied(write, words, factor):
     assert fitted(write, f"S;Cycles {words}", "{s};{n}").cycles[0] == 211_000 * factor
 
 
-@pytest.mark.parametrize("words", ["(x106)", "(x250)", "(m)", "(MM)", "(lakh)", "(106)", "(G)"])
+@pytest.mark.parametrize(
+    "words",
+    ["(x106)", "(x250)", "(m)", "(MM)", "(lakh)", "(106)", "(G)", "(10k)", "(10e6)", "10-3"],
+)
 def test_a_scale_that_is_not_understood_must_be_given(write, words):
     path = write(f"range,Cycles {words}{BODY}")
     with pytest.raises(rel.InputError, match="not understood. Set counts_scale"):
@@ -78,6 +81,7 @@ def test_amplitudes_by_other_names(write, name):
         ("Range,\n,Count" + BODY, ""),
         ("Range,n\n0-20,5000\n20 - 40,10", "upper end"),
         ('Range,n\n"(0, 20]",5000\n"(20, 40]",10', "upper end"),
+        ("range min,range max,mean,n\n0,20,3,5000\n20,40,3,10", "upper end"),
         ("Amplitude from,to,n\n0,10,5000\n10,20,10", "upper end"),
         ("Range,n\n#10,9\n20,5000\n# 30,7\n40,10", "2 row(s) of numbers were left out"),
         ("Range,n\n# as of 2019\n20,5000\n40,10", ""),
@@ -166,6 +170,7 @@ def test_a_commented_row_of_a_workbook_is_named(tmp_path):
         ("S,N,Runout (1=yes; 0=no)", "{s},{n},0", "{s},{n},1"),
         ("S,N,Failed (0 = yes)", "{s},{n},0", "{s},{n},1"),
         ("S,N,Status (1=failed 0=run-out)", "{s},{n},1", "{s},{n},0"),
+        ("Series 1  Stress  Cycles", "A{s} {s} {n}", "A{s} {s} >{n}"),
         ("S/N,S,N", "{n},{s},{n}", "7,{s},>{n}"),
         ("Smax,R,Stress range,N", "3{s},0.1,{s},{n}", "3{s},0.1,{s},>{n}"),
     ],
