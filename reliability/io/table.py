@@ -24,6 +24,7 @@ from reliability.io.cells import (
     to_number,
     unmarked,
 )
+from reliability.io.comments import comments_in, is_comment, lines_like_data, uncommented
 from reliability.io.decimals import decimal_mark
 from reliability.io.headings import as_text, unit_in
 from reliability.io.layout import EMPTY, NUMBER, TEXT, TIME, Column, Layout, columns_of, layout_of
@@ -199,31 +200,19 @@ class Table:
 
     def _sheet_layout(self, rows: list[Row]) -> Layout:
         return layout_of(
-            [row for row in rows if not _is_comment(row)],
-            [_uncommented(row) for row in rows if _is_comment(row)],
+            [row for row in rows if not is_comment(row)],
+            [uncommented(row) for row in rows if is_comment(row)],
             has_remarks=self._has_remarks,
         )
 
-    def _comments(self) -> Iterator[Row]:
-        """The rows that are passed over as comments, without their marks."""
-        if self._separator is None:
-            yield from (_uncommented(r) for r in self._all_rows() if self._path and _is_comment(r))
-            return
-        for first, text in self._blocks(self._skip + 1):
-            for number, line in numbered(text.split("\n"), first):
-                if comment := COMMENT.match(line):
-                    yield number, split(line[comment.end() :], self._separator)
-                elif line[0] == '"' and COMMENT.match(line[1:]):
-                    yield _uncommented((number, split(line, self._separator)))
-
     def _note_comments(self) -> None:
-        """In a small table, a row such as "#3, 200, 1e5" may be no comment, and each row counts."""
-        numeric = [column for column in self.columns if column.kind == NUMBER]
-        found = [
-            row[0]
-            for row in self._comments()
-            if sum(is_number(cell_at(row, c)) for c in numeric) >= min(2, len(numeric) or 1)
-        ]
+        """In a small table each row counts, so one that is left out is named."""
+        comments: Iterator[Row]
+        if self._separator is None:
+            comments = map(uncommented, filter(is_comment, self._all_rows() if self._path else ()))
+        else:
+            comments = comments_in(self._blocks(self._skip + 1), self._separator)
+        found = lines_like_data(comments, self.columns)
         if found:
             self.warnings.append(
                 f"{len(found):,} row(s) of numbers were left out as comments, the first at "
@@ -268,7 +257,7 @@ class Table:
         needed = [c for c in self.columns if c.kind in (NUMBER, TIME)]
         for row in rows:
             number, cells = row
-            if number < self.layout.first_line or (self._path and _is_comment(row)):
+            if number < self.layout.first_line or (self._path and is_comment(row)):
                 continue
             first = next(cell for cell in cells if cell != "")
             if is_word(first) and self._path:
@@ -335,18 +324,6 @@ class Table:
 def cell_at(row: Row, column: Column) -> Cell:
     """Empty if the row is short."""
     return row[1][column.index] if column.index < len(row[1]) else ""
-
-
-def _is_comment(row: Row) -> bool:
-    first, *rest = row[1]
-    if not isinstance(first, str) or not COMMENT.match(first):
-        return False
-    return not (first.startswith("###") and not first.strip("#") and not all(map(is_word, rest)))
-
-
-def _uncommented(row: Row) -> Row:
-    number, (first, *rest) = row
-    return number, [COMMENT.sub("", str(first), count=1).strip(), *rest]
 
 
 def _mark(given: str) -> str:

@@ -1,0 +1,42 @@
+"""The rows that are passed over as comments, and whether they look like data."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from reliability.io.cells import is_number, is_word
+from reliability.io.layout import NUMBER, Column
+from reliability.io.splitting import COMMENT, Row, numbered, split
+
+
+def is_comment(row: Row) -> bool:
+    """Excel's ######## beside other values is none."""
+    first = row[1][0]
+    if not isinstance(first, str) or not COMMENT.match(first):
+        return False
+    rest = row[1][1:]
+    return not (first.startswith("###") and not first.strip("#") and not all(map(is_word, rest)))
+
+
+def uncommented(row: Row) -> Row:
+    """Without the sign that starts it."""
+    number, (first, *rest) = row
+    return number, [COMMENT.sub("", str(first), count=1).strip(), *rest]
+
+
+def comments_in(blocks: Iterable[tuple[int, str]], separator: str) -> Iterator[Row]:
+    """Those of a text file, without their signs."""
+    for first, text in blocks:
+        for number, line in numbered(text.split("\n"), first):
+            if comment := COMMENT.match(line):
+                yield number, split(line[comment.end() :], separator)
+            elif line[0] == '"' and COMMENT.match(line[1:]):
+                yield uncommented((number, split(line, separator)))
+
+
+def lines_like_data(comments: Iterable[Row], columns: Sequence[Column]) -> list[int]:
+    """A row such as "#3, 200, 1e5" has its numbers where the others do."""
+    numeric = [column.index for column in columns if column.kind == NUMBER]
+    return [
+        number
+        for number, cells in comments
+        if sum(is_number(cells[i]) for i in numeric if i < len(cells)) >= min(2, len(numeric) or 1)
+    ]
