@@ -10,9 +10,7 @@ import pandas as pd
 
 from reliability.arrays import BoolArray, FloatArray
 from reliability.io.cells import CLOCK, DATE
-from reliability.io.time_columns import DAY, seconds_per
-
-__all__ = ["GAP", "Clock", "Stamps", "seconds_per"]
+from reliability.io.time_columns import DAY
 
 # A step this many times the usual one is a gap.
 GAP = 10.0

@@ -10,10 +10,10 @@ from reliability.errors import InputError, located
 from reliability.fatigue.psd import HERTZ_PER, PSD
 from reliability.fatigue.welch import welch_psd
 from reliability.io.cells import to_number
-from reliability.io.clock import seconds_per
 from reliability.io.counting import Count, Counting
 from reliability.io.layout import NUMBER, TIME, Column
 from reliability.io.table import Reading, Table, place_of
+from reliability.io.time_columns import seconds_per
 from reliability.text import listed, quoted
 from reliability.validation import choice, positive
 

@@ -15,7 +15,8 @@ from reliability.fatigue.mean_stress import CorrectedTables, Correction
 from reliability.fatigue.spectra import Spectrum
 from reliability.models.loadings import YEAR, Loading, Needs, check_unit, refuse_without_means
 from reliability.models.numeric import Setting, one_of
-from reliability.text import listed, quoted
+from reliability.models.units import SECONDS
+from reliability.text import compact, listed, quoted
 from reliability.validation import finite_array, number
 
 
@@ -157,6 +158,16 @@ class HistogramLoading(BlockLoading):
             raise InputError(f"there are {sizes}. Give as many of each.")
         ranges = columns[key] * (2 if key == "amplitudes" else 1)
         return CycleTable.of(ranges, columns["counts"], columns.get("means"))
+
+    def rate_doubts(self, means: Values) -> tuple[str, ...]:
+        if not (self.has_rate and self.cycles_per_block and (period := self.table.duration_s)):
+            return ()
+        ratio = np.sum(self.cycles_per_second(means)) * period / self.cycles_per_block
+        line = (
+            f"The histogram's heading counts its cycles in {compact(period / SECONDS['days'], 3)} "
+            f"day(s), and the rate given is {compact(ratio, 3)} times that. Check it."
+        )
+        return (line,) * bool(abs(ratio - 1) > 0.1)
 
 
 @dataclass(frozen=True, kw_only=True)

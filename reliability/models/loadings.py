@@ -91,6 +91,10 @@ class Loading(Numeric):
         """Refuse what does not suit the rest of the model, and return any warnings."""
         return ()
 
+    def rate_doubts(self, means: Values) -> tuple[str, ...]:
+        """A warning if its data speak of another rate than the one given."""
+        return ()
+
     def _spectrum(
         self, settings: Values, factor: Number, correction: Correction | None
     ) -> Spectrum:

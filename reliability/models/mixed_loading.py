@@ -1,6 +1,6 @@
 """Several loadings, each with its share."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -12,7 +12,7 @@ from reliability.fatigue.cycle_table import MOST_CLASSES, Classes
 from reliability.fatigue.discrete import DiscreteSpectrum, RangeTable
 from reliability.fatigue.mean_stress import Correction
 from reliability.fatigue.spectra import ConstantSpectrum, MixedSpectrum, Spectrum
-from reliability.models.loadings import Loading
+from reliability.models.loadings import Loading, Needs
 from reliability.models.numeric import Numbers, Numeric, prefixed
 from reliability.text import quoted
 
@@ -80,6 +80,17 @@ class Loadings(Numeric):
             own.get("share", 1.0) * (part.cycles_per_second(own) if part.has_rate else 1.0)
             for part, own in zip(self.parts, self.split(settings), strict=True)
         ]
+
+    def check(self, needs: Needs, means: Values) -> Iterator[str]:
+        """Refuse parts that do not suit the model or each other, and give any warnings."""
+        for (key, part), own in zip(self.labelled(), self.split(means), strict=True):
+            with located(key):
+                yield from part.check(needs) + part.rate_doubts(own)
+        shares = float(sum(np.sum(own.get("share", 1.0)) for own in self.split(means)))
+        if shares > 1.005 or (shares < 0.995 and not self.parts[0].has_rate):
+            raise InputError(f"the shares add up to {shares:g}. Make them add up to 1.", "loading")
+        if shares < 0.995:
+            yield f"The shares add up to {shares:g}, so the rest of the time is taken as unloaded."
 
     def spectrum(self, settings: Values, correction: Correction | None) -> Spectrum:
         """The ranges of all their cycles together."""

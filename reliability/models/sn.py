@@ -240,12 +240,4 @@ class SN(NumericModel):
             ranges=not (self.rule == "modified-miner" or (self.rule == AS_DRAWN and is_straight)),
             slope=float(np.sum(curve.slopes[0])),
         )
-        for key, part in self.loadings.labelled():
-            with located(key):
-                yield from part.check(needs)
-        shares = float(sum(np.sum(own.get("share", 1.0)) for own in self.loadings.split(means)))
-        has_rate = self.loadings.parts[0].has_rate
-        if shares > 1.005 or (shares < 0.995 and not has_rate):
-            raise InputError(f"the shares add up to {shares:g}. Make them add up to 1.", "loading")
-        if shares < 0.995:
-            yield f"The shares add up to {shares:g}, so the rest of the time is taken as unloaded."
+        yield from self.loadings.check(needs, means)

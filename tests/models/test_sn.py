@@ -224,3 +224,14 @@ def test_a_detail_category_cannot_be_solved_for():
         rel.failure_probability(
             model, {}, 1e6, target_beta=3, required_life=1e6, solve_for="model.curve.detail"
         )
+
+
+@pytest.mark.parametrize(
+    ("rate", "is_doubted"),
+    [({"repeats_per_year": 1}, True), ({"duration_s": 3600}, True), ({"duration_s": 86400}, False)],
+)
+def test_a_rate_is_held_against_the_period_in_a_histograms_heading(rate, is_doubted):
+    histogram = rel.read_histogram({"range": [40, 80], "cycles per day": [100, 5]})
+    model = rel.SN(curve=LINE, loading=rel.HistogramLoading(histogram=histogram, **rate))
+    found = rel.failure_probability(model, {}, 50, life_unit="years", samples=100)
+    assert ("counts its cycles in 1 day(s)" in found.attrs["warnings"]) == is_doubted
