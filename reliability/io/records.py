@@ -259,7 +259,7 @@ class Record:
                     else ""
                 )
                 raise InputError(
-                    f"its time{cell} cannot be read. Correct it. {AROUND}",
+                    f"its time{cell} cannot be read. {AROUND}",
                     self.place(batch.lines[first]),
                 )
             step, unit = steps[first], "" if self._timing.doubt else " s"
