@@ -24,13 +24,18 @@ if TYPE_CHECKING:
     from reliability.models.combined_stress import CombinedStress
     from reliability.models.connection_energy import ConnectionEnergy
     from reliability.models.connection_parts import Connection, RotationLoading
+    from reliability.models.crack import Crack
+    from reliability.models.crack_growth import CrackGrowth
     from reliability.models.equivalent_amplitude import EquivalentAmplitude
     from reliability.models.fitted_curve import FittedCurve
     from reliability.models.formula import Margin
+    from reliability.models.growth_law import GrowthLaw
+    from reliability.models.inspections import Inspection, InspectionPlan
     from reliability.models.loadings import ConstantLoading, WeibullLoading
     from reliability.models.random_loadings import MarkovLoading, PSDLoading
     from reliability.models.sn import SN
     from reliability.models.sn_curves import SNCurve
+    from reliability.models.weld import Weld
     from reliability.probability.families import (
         Beta,
         Exponential,
@@ -51,6 +56,7 @@ if TYPE_CHECKING:
     )
     from reliability.report.figures import plot_result
     from reliability.scenario.load import load_scenario
+    from reliability.studies.crack_strength import compare_damage_rules, crack_strength
 
 __all__ = [
     "PSD",
@@ -62,14 +68,19 @@ __all__ = [
     "Connection",
     "ConnectionEnergy",
     "ConstantLoading",
+    "Crack",
+    "CrackGrowth",
     "EquivalentAmplitude",
     "Exponential",
     "FittedCurve",
     "Gamma",
+    "GrowthLaw",
     "Gumbel",
     "HistogramLoading",
     "HistoryLoading",
     "InputError",
+    "Inspection",
+    "InspectionPlan",
     "LifeRegression",
     "LogNormal",
     "Margin",
@@ -85,10 +96,13 @@ __all__ = [
     "Variables",
     "Weibull",
     "WeibullLoading",
+    "Weld",
     "__version__",
     "calibrate_amplitude_factor",
     "calibrate_critical_damage",
+    "compare_damage_rules",
     "connection_damage",
+    "crack_strength",
     "damage_history",
     "failure_probability",
     "fit_sn",
@@ -120,18 +134,24 @@ _HOMES = {
     "models.combined_stress": "CombinedStress",
     "models.connection_energy": "ConnectionEnergy",
     "models.connection_parts": "Connection RotationLoading",
+    "models.crack": "Crack",
+    "models.crack_growth": "CrackGrowth",
     "models.equivalent_amplitude": "EquivalentAmplitude",
     "models.fitted_curve": "FittedCurve",
     "models.formula": "Margin",
+    "models.growth_law": "GrowthLaw",
+    "models.inspections": "Inspection InspectionPlan",
     "models.loadings": "ConstantLoading WeibullLoading",
     "models.random_loadings": "MarkovLoading PSDLoading",
     "models.sn": "SN",
     "models.sn_curves": "SNCurve",
+    "models.weld": "Weld",
     "probability.families": "Beta Exponential Gamma Gumbel LogNormal Normal Uniform Weibull",
     "probability.variables": "Variables",
     "processes": "connection_damage markov_chain read_psd read_rotations spectral_damage",
     "report.figures": "plot_result",
     "scenario.load": "load_scenario",
+    "studies.crack_strength": "compare_damage_rules crack_strength",
 }
 
 if _clash := name_clash():

@@ -108,9 +108,9 @@ def _to_csv(result: xr.Dataset) -> bytes:
         add("design_life", result.design_life)
         columns["life_unit"] = result.design_life.units
     for name, field in result.data_vars.items():
-        if "variable" in field.dims:
-            for variable in field["variable"].to_numpy():
-                add(f"{name}[{variable}]", field.sel(variable=variable))
+        if others := [dim for dim in ("variable", "inspection") if dim in field.dims]:
+            for label in field[others[0]].to_numpy():
+                add(f"{name}[{label}]", field.sel({others[0]: label}))
         else:
             add(str(name), field)
     columns |= {key: result.attrs.get(key) for key in ("method", "seed", "package_version")}

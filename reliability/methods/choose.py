@@ -18,6 +18,7 @@ from reliability.methods.monte_carlo import monte_carlo
 from reliability.methods.settings import Budget
 from reliability.methods.sorm import sorm
 from reliability.methods.subset import subset_simulation
+from reliability.methods.updating import updated_curve
 from reliability.methods.watch import Watch
 from reliability.models.base import Problem
 
@@ -31,9 +32,20 @@ _SAMPLERS = {
 
 
 def estimate_curve(
-    problem: Problem, grid: LifeGrid, method: str, budget: Budget, engine: Engine
+    problem: Problem,
+    grid: LifeGrid,
+    method: str,
+    budget: Budget,
+    engine: Engine,
+    uninspected: Estimate | None = None,
 ) -> Estimate:
-    """Run the method of that name."""
+    """Run the method of that name. An estimate without the inspections is used if there is one."""
+    if problem.last_inspection:
+
+        def run(part: Problem, own: LifeGrid, allowed: Budget, scope: str) -> Estimate:
+            return estimate_curve(part, own, method, allowed, engine.within(scope))
+
+        return updated_curve(problem, grid, budget, run, uninspected)
     (trial,) = draw_blocks(problem, budget.seed, 0, _TRIAL_SIZE)
     trials = 0
     if method != "monte-carlo":

@@ -1,5 +1,6 @@
 """What every method returns: probabilities with their intervals."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
@@ -23,6 +24,11 @@ class Probability:
 
     def __getitem__(self, index: IntArray | slice) -> "Probability":
         return Probability(*(getattr(self, field.name)[index] for field in fields(self)))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Probability"]) -> "Probability":
+        """One after another."""
+        return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
 
     def complement(self) -> "Probability":
         """The probability of the opposite event."""

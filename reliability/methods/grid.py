@@ -14,12 +14,15 @@ class LifeGrid:
     `wanted` is the position of each design life. A period runs from the position in `starts` to
     the one in `ends`; a start of -1 is the beginning of service. The first periods end at each
     design life and start at the one before. If lives are in years, the last year of each follows.
+
+    If it `has_ceiling`, members that outlast the last life are in no period's count.
     """
 
     lives: FloatArray
     wanted: IntArray
     starts: IntArray
     ends: IntArray
+    has_ceiling: bool = False
 
     @classmethod
     def around(cls, design_lives: FloatArray, *, annual: bool) -> "LifeGrid":
@@ -35,6 +38,8 @@ class LifeGrid:
 
     def in_periods(self, failed: FloatArray, survived: FloatArray) -> tuple[FloatArray, FloatArray]:
         """What fails within each period, and what outlasts it. Lives are on the last axis."""
+        if self.has_ceiling:
+            survived = np.maximum(failed[..., -1:] - failed, 0)
         is_first = self.starts < 0
         by_end, left = failed[..., self.ends], survived[..., self.ends]
         by_start = np.where(is_first, 0, failed[..., self.starts])

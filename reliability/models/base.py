@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -13,6 +13,8 @@ from reliability.probability.variables import Variables
 from reliability.validation import choice
 
 DESIGN_LIFE = "design_life"
+# The variable that stands for the chance in what inspections find.
+OUTCOME = "inspection_outcome"
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,31 @@ class Figure:
     value: float
 
 
+Likelihood = Callable[[Values, FloatArray], FloatArray]
+"""From the inputs and the state at an inspection, its finding's log likelihood, at most zero."""
+
+
+@dataclass(frozen=True)
+class Monitoring:
+    """Inspections of a member that stood at each, and the kind that a plan may add every `step`.
+
+    `follow` gives the life, and the state at each of some rising times.
+    """
+
+    follow: Callable[[Values, FloatArray], tuple[FloatArray, FloatArray]]
+    times: tuple[float, ...] = ()
+    likelihoods: tuple[Likelihood, ...] = ()
+    planned: Likelihood | None = None
+    step: float = 1.0
+
+    def with_planned(self, time: float) -> "Monitoring":
+        """With one more inspection, of the planned kind."""
+        assert self.planned is not None
+        return replace(
+            self, times=(*self.times, time), likelihoods=(*self.likelihoods, self.planned)
+        )
+
+
 @dataclass(frozen=True, kw_only=True)
 class Problem:
     """A model bound to its variables: all that a method needs to know."""
@@ -78,6 +105,17 @@ class Problem:
     warnings: tuple[str, ...] = ()
     # The characteristic fractiles of variables that the model brings with it.
     fractiles: Mapping[str, float] = field(default_factory=dict)
+    monitoring: Monitoring | None = None
+
+    @property
+    def last_inspection(self) -> float:
+        """The life up to which the member is known to have stood; zero if it was not inspected."""
+        return max(self.monitoring.times, default=0.0) if self.monitoring else 0.0
+
+    @property
+    def uninspected(self) -> "Problem":
+        """The same with nothing known of the member."""
+        return replace(self, monitoring=None) if self.monitoring else self
 
     @property
     def reads_design_life(self) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from reliability.models.base import Model
 from reliability.models.combined_stress import CombinedStress
 from reliability.models.connection_energy import ConnectionEnergy
+from reliability.models.crack_growth import CrackGrowth
 from reliability.models.equivalent_amplitude import EquivalentAmplitude
 from reliability.models.formula import expression_model
 from reliability.models.sn import SN
@@ -15,4 +16,5 @@ KINDS: dict[str, Callable[..., Model]] = {
     "combined-stress": CombinedStress,
     "sn": SN,
     "connection-energy": ConnectionEnergy,
+    "crack-growth": CrackGrowth,
 }

@@ -176,3 +176,33 @@ def one_of(part: object, *keys: str, needed: bool = True) -> str | None:
     if needed and not given:
         raise InputError(f"needs {listed(keys, 'or')}.")
     return given[0] if given else None
+
+
+def check_keys(part: object, keys: Mapping[str, tuple[str, str]], kind: str, what: str) -> None:
+    """Refuse a field that this kind needs and lacks, or one that only other kinds take.
+
+    `keys` has for each kind those that it needs and those that it may have, between spaces.
+    """
+    needed, optional = (names.split() for names in keys[kind])
+    if missing := [key for key in needed if getattr(part, key) is None]:
+        raise InputError(f"{what} needs {listed(missing)}. Add {'them' if missing[1:] else 'it'}.")
+    for key in " ".join(names for pair in keys.values() for names in pair).split():
+        if key not in needed + optional and getattr(part, key) is not None:
+            raise InputError(f"would be ignored by {what}. Remove it.", key)
+
+
+def as_list(value: Any) -> list[Any]:
+    """A setting that is one value, several, or none."""
+    is_list = isinstance(value, list | tuple | np.ndarray)
+    return list(value) if is_list else [value] * (value is not None)
+
+
+def numbered(key: str, value: Any, domain: Domain) -> Numbers:
+    """Such a setting's numbers, as "slope[1]" and so on if there are several."""
+    items = as_list(value)
+    return {f"{key}[{i}]" if items[1:] else key: (v, domain) for i, v in enumerate(items, 1)}
+
+
+def entries(settings: Values, key: str) -> tuple[FloatArray, ...]:
+    """The values of those numbers."""
+    return tuple(value for name, value in settings.items() if name.partition("[")[0] == key)

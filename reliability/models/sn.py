@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 from scipy import special
 
-from reliability.arrays import FloatArray, Number, Values
+from reliability.arrays import FloatArray, Values
 from reliability.errors import InputError, located
 from reliability.fatigue.damage_rules import (
     AS_DRAWN,
@@ -20,15 +20,14 @@ from reliability.fatigue.damage_rules import (
 from reliability.fatigue.mean_stress import CORRECTIONS, Correction
 from reliability.fatigue.spectra import MixedSpectrum, Spectrum
 from reliability.models.base import Problem
-from reliability.models.block_loadings import BlockLoading
 from reliability.models.code_curve import CodeCurve
 from reliability.models.fitted_curve import PIVOT
+from reliability.models.loaded import LoadedModel
 from reliability.models.loadings import ConstantLoading, Loading, Needs
 from reliability.models.mixed_loading import Loadings, as_one_table
-from reliability.models.numeric import Domain, Numbers, NumericModel, Setting, prefixed, within
+from reliability.models.numeric import Domain, Numbers, Setting, prefixed, within
 from reliability.models.sn_curves import SCATTER, BaseCurve, SNCurve
 from reliability.models.sn_notes import Typical, damaging_range
-from reliability.models.units import SECONDS
 from reliability.probability.variables import Variables
 from reliability.text import quoted
 from reliability.validation import choice, folded
@@ -38,7 +37,7 @@ _OTHER_RULES = {"elementaryminer": "modified-miner"}
 
 
 @dataclass(frozen=True, kw_only=True)
-class SN(NumericModel):
+class SN(LoadedModel):
     """Life = critical_damage / the damage that `loading` does on `curve`, by the `rule`.
 
     `loading` is one loading, or a list of them with their shares. `stress_factor` multiplies every
@@ -62,10 +61,8 @@ class SN(NumericModel):
                 f"expected SNCurve, CodeCurve or FittedCurve, but got {quoted(self.curve)}.",
                 "curve",
             )
-        with located("loading"):
-            parts = self.loadings.parts
+        self._settle_loading()
         checked = {
-            "loading": parts[0] if len(parts) == 1 else self.loadings,
             "rule": choice(
                 _OTHER_RULES.get(folded(str(self.rule)), self.rule), RULES, "rule", "rule"
             ),
@@ -84,14 +81,6 @@ class SN(NumericModel):
                 "mean_stress",
             )
         self.check_constants()
-
-    @cached_property
-    def loadings(self) -> Loadings:
-        """The loading as a mixture, if only of one."""
-        given = self.loading
-        if isinstance(given, Loadings):
-            return given
-        return Loadings.of(given if isinstance(given, list | tuple) else [given])  # type: ignore[list-item]
 
     def numbers(self) -> Numbers:
         own = {
@@ -181,34 +170,6 @@ class SN(NumericModel):
         if any(not self.expressions[key].names.isdisjoint(variables.random) for key in keys):
             return None
         return as_one_table(self._spectrum(self.settings(variables.at_means())))
-
-    def _cycles_per(self, unit: str, settings: Values) -> Number:
-        if unit in SECONDS:
-            return sum(self.loadings.rates(settings)) * SECONDS[unit]
-        return self.loading.cycles_per_block if unit == "blocks" else 1.0  # type: ignore[union-attr]
-
-    def _unit(self, life_unit: str | None) -> str:
-        first = self.loadings.parts[0]
-        if life_unit is None and first.has_rate:
-            if any(part.states_rate for part in self.loadings.parts):
-                raise InputError(
-                    "has a rate, but life_unit is not given, so it is unclear whether the lives "
-                    'are times. Set life_unit to "s", "h", "days", "years" or "cycles".',
-                    "loading",
-                )
-        elif life_unit in SECONDS and not first.has_rate:
-            *others, last = reversed(first.RATES)
-            raise InputError(
-                f'needs a rate to give lives in "{life_unit}". Add {", ".join(others)} or {last}, '
-                'or set life_unit to "cycles".',
-                "loading",
-            )
-        elif life_unit == "blocks" and not isinstance(self.loading, BlockLoading):
-            raise InputError(
-                'must be one history or one histogram for lives in "blocks". Use cycles or a time.',
-                "loading",
-            )
-        return life_unit or "cycles"
 
     def _checked_parts(self, means: Values) -> Iterator[str]:
         is_code = isinstance(self.curve, CodeCurve)

@@ -7,11 +7,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reliability.arrays import FloatArray, Number, Values
+from reliability.arrays import FloatArray, Values
 from reliability.errors import InputError
 from reliability.fatigue.damage_rules import STRENGTH_CYCLES, Curve, cycles_to_failure
 from reliability.fatigue.spectra import ConstantSpectrum
-from reliability.models.numeric import Domain, Numbers, Numeric, Setting, one_of
+from reliability.models.numeric import (
+    Domain,
+    Numbers,
+    Numeric,
+    Setting,
+    as_list,
+    entries,
+    numbered,
+    one_of,
+)
 from reliability.probability.distribution import Distribution
 from reliability.probability.families import Normal
 from reliability.text import listed
@@ -146,7 +155,7 @@ class SNCurve(BaseCurve):
             one_of(self, "constant", "log10_k", "reference_cycles")
         one_of(self, "cut_off", "cut_off_cycles", needed=False)
         key = one_of(self, "knee_cycles", "knee_stress", needed=False) or "knee_cycles"
-        slopes, knees = len(self._listed("slope")), len(self._listed(key))
+        slopes, knees = len(as_list(self.slope)), len(as_list(getattr(self, key)))
         is_at_limit = (slopes, knees) == (2, 0) and self.fatigue_limit is not None
         if knees != slopes - 1 and not is_at_limit:
             raise InputError(
@@ -162,14 +171,12 @@ class SNCurve(BaseCurve):
 
     @property
     def limit_ends_it(self) -> bool:
-        return self.cut_off is self.cut_off_cycles is None and len(self._listed("slope")) == 1
+        return self.cut_off is self.cut_off_cycles is None and len(as_list(self.slope)) == 1
 
     def numbers(self) -> Numbers:
-        lists = {
-            key if len(self._listed(key)) == 1 else f"{key}[{i}]": (value, Domain.POSITIVE)
-            for key in ("slope", "knee_cycles", "knee_stress")
-            for i, value in enumerate(self._listed(key), 1)
-        }
+        lists: Numbers = {}
+        for key in "slope", "knee_cycles", "knee_stress":
+            lists |= numbered(key, getattr(self, key), Domain.POSITIVE)
         return lists | super().numbers() | scatter_numbers(self.log10_std) | self.given(
             strength=Domain.CAPACITY,
             reference_cycles=Domain.POSITIVE,
@@ -181,23 +188,15 @@ class SNCurve(BaseCurve):
     def check_knees(self, settings: Values) -> None:
         """Refuse knees that are out of order."""
         for key, sign in ("knee_cycles", 1), ("knee_stress", -1):
-            if (sign * np.diff([np.sum(each) for each in _entries(settings, key)])).min(
+            if (sign * np.diff([np.sum(each) for each in entries(settings, key)])).min(
                 initial=1
             ) <= 0:
                 raise InputError(
                     "must be in order of rising life. Reorder them with the slopes.", key
                 )
 
-    def _listed(self, key: str) -> list[Setting]:
-        value = getattr(self, key)
-        return (
-            list(value)
-            if isinstance(value, list | tuple | np.ndarray)
-            else [value] * (value is not None)
-        )
-
     def _lines(self, settings: Values) -> Curve:
-        slopes = _entries(settings, "slope")
+        slopes = entries(settings, "slope")
         reference, cycles = settings.get("strength", 1.0), settings.get("constant")
         if "log10_k" in settings:
             cycles = 10 ** settings["log10_k"]
@@ -208,7 +207,7 @@ class SNCurve(BaseCurve):
             fatigue_limit=settings.get("fatigue_limit"),
             cut_off=settings.get("cut_off"),
         )
-        knees, at_cycles = _entries(settings, "knee_stress"), _entries(settings, "knee_cycles")
+        knees, at_cycles = entries(settings, "knee_stress"), entries(settings, "knee_cycles")
         for i, slope in enumerate(slopes[1:]):
             knee = (
                 knees[i]
@@ -225,10 +224,6 @@ class SNCurve(BaseCurve):
                 curve, cycles=curve.cycles * 10 ** (settings["log10_std"] * settings[SCATTER])
             )
         return in_ranges(curve, self.stress_measure)
-
-
-def _entries(settings: Values, key: str) -> tuple[Number, ...]:
-    return tuple(value for name, value in settings.items() if name.partition("[")[0] == key)
 
 
 def stated_measure(given: str | None, in_table: str | None) -> str:

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy import special
 
+from reliability.arrays import FloatArray
 from reliability.io.results import require_result
 from reliability.report.axes import INK, draw_target, frame, label_lives
 from reliability.report.parts import checks_in, sweep_dims, with_ends, with_life_dimension
@@ -17,7 +18,7 @@ from reliability.report.saving import save_figure
 from reliability.report.sweep_figure import draw_sweep
 from reliability.text import printable
 
-_ANNUAL = "#56a0d3"
+_ANNUAL, _UNINSPECTED, _PLANNED = "#56a0d3", "#808080", "#7a5195"
 # Each check has its own line and marker as well as colour, so the plot reads in greyscale.
 _CHECK_STYLES = (("#d55e00", "--", "s"), ("#009e73", ":", "D"), ("#b0478c", "-.", "x"))
 
@@ -82,9 +83,9 @@ def _draw(axes: Axes, rows: xr.Dataset, *, as_index: bool) -> None:
             shown.append(ends[where])
 
     styles = itertools.cycle(_CHECK_STYLES)
-    for (label, field), (colour, line, marker) in zip(
-        checks_in(rows).items(), styles, strict=False
-    ):
+    # The checks know no inspections, so beside an updated curve they would only mislead.
+    checks = {} if "pf_uninspected" in rows else checks_in(rows)
+    for (label, field), (colour, line, marker) in zip(checks.items(), styles, strict=False):
         if field.notnull().any():
             index = field.to_numpy()
             check = index if as_index else np.maximum(special.ndtr(-index), 1e-300)
@@ -97,9 +98,32 @@ def _draw(axes: Axes, rows: xr.Dataset, *, as_index: bool) -> None:
         axes.plot(lives, annual, "^-", color=_ANNUAL, ms=4, lw=1.2, label="annual")
         shown.append(annual)
 
+    shown += _draw_inspections(axes, rows, as_index=as_index)
     # The simulation sets the range: a check that is far off leaves the frame.
     frame(
         axes,
         np.concatenate([*shown, draw_target(axes, rows, as_index=as_index)]),
         as_index=as_index,
     )
+
+
+def _draw_inspections(axes: Axes, rows: xr.Dataset, *, as_index: bool) -> list[FloatArray]:
+    """The curves without inspections and under a plan, which are returned, and the plan's times."""
+    name = "beta" if as_index else "pf"
+    curves = {
+        f"{name}_uninspected": ("without inspections", _UNINSPECTED, "--", "v"),
+        f"{name}_planned": ("if the plan finds nothing", _PLANNED, "-", "P"),
+    }
+    if as_index and "target_beta_annual" in rows:
+        curves["beta_annual_planned"] = "annual, under the plan", _PLANNED, ":", "^"
+    drawn = []
+    for key, (label, colour, line, marker) in curves.items():
+        if key in rows:
+            values = rows[key].where(np.isfinite(rows[key]) & (as_index | (rows[key] > 0)))
+            drawn.append(values.to_numpy())
+            style = {"color": colour, "ls": line, "marker": marker, "ms": 4, "lw": 1.2}
+            axes.plot(rows.design_life.to_numpy(), drawn[-1], label=label, **style)  # type: ignore[arg-type]
+    if "inspection_time" in rows:
+        for time in np.unique(rows.inspection_time.dropna("inspection")):
+            axes.axvline(time, color=_PLANNED, lw=3, alpha=0.25, label="planned inspection")
+    return drawn

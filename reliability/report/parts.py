@@ -58,3 +58,8 @@ def at_life(row: xr.Dataset, before: str = " ") -> str:
 def value_label(value: object) -> str:
     """A value of a sweep, as text."""
     return printable(value)[:60] if isinstance(value, str) else compact(value, 7)  # type: ignore[arg-type]
+
+
+def planned_times(point: xr.Dataset) -> str:
+    """The times of one plan, as text; empty if it has none."""
+    return ", ".join(map(compact, point.inspection_time.dropna("inspection").to_numpy().tolist()))

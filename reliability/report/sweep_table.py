@@ -7,7 +7,14 @@ import xarray as xr
 from rich.table import Table
 
 from reliability.report.cells import index_cell, new_table, probability_cells, with_interval
-from reliability.report.parts import at_life, sweep_dims, target_of, value_label, with_ends
+from reliability.report.parts import (
+    at_life,
+    planned_times,
+    sweep_dims,
+    target_of,
+    value_label,
+    with_ends,
+)
 from reliability.text import compact, listed, printable
 
 _MOST_ROWS, _MOST_LIVES = 40, 5
@@ -59,6 +66,9 @@ def _of_design(point: xr.Dataset) -> dict[str, str]:
             f"allowable\nlife ({point.allowable_life.units})": value,
             "95 % interval": interval,
         }
+    if "plan_verdict" in point:
+        verdict = point.plan_verdict.item()
+        cells["inspect at"] = (planned_times(point) or "-") + f" ({verdict})" * (verdict != "pass")
     if "solution" in point:
         way = {-1: "<= ", 1: ">= "}.get(point.solution_safe_side.item(), "")
         value, interval = with_interval(*_ends(point, "solution"))

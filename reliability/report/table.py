@@ -18,6 +18,7 @@ from reliability.report.parts import (
     MOST_VARIABLES,
     at_life,
     checks_in,
+    planned_times,
     sweep_dims,
     typical_life,
     with_ends,
@@ -48,8 +49,8 @@ def print_result(result: xr.Dataset) -> None:
     if sweep_dims(result):
         tables = sweep_tables(result)
     else:
-        tables = [_curve(result), _annual(result), _figures(result), _drivers(result)]
-        tables += [*sensitivity_tables(result), *design_tables(result)]
+        tables = [*_curves(result), _annual(result), _figures(result), _drivers(result)]
+        tables += [*sensitivity_tables(result), *design_tables(result), *_plan(result)]
     print_tables(["\n".join(lines), *tables])
 
 
@@ -68,15 +69,39 @@ def _probability_columns(rows: xr.Dataset, name: str, header: str) -> dict[str, 
     return {header: [*values], "95 % interval": [*intervals]}
 
 
-def _curve(result: xr.Dataset) -> Table:
+def _curves(result: xr.Dataset) -> list[Table | str]:
+    if "pf_uninspected" not in result:
+        return [_curve(result)]
+    return [
+        _curve(result, header="Pf, given the\ninspections before", has_checks=False),
+        _curve(result, "_uninspected", "Pf without\ninspections"),
+    ]
+
+
+def _plan(result: xr.Dataset) -> list[Table | str]:
+    if "plan_verdict" not in result:
+        return []
+    times, verdict = planned_times(result), result.plan_verdict.item()
+    when = f"inspect at {times} {result.inspection_time.units}" if times else "no inspection"
+    outcome = {"pass": "keeps", "fail": "does not keep", "undecided": "may not keep"}[verdict]
+    line = f"PLAN: {when}. That {outcome} the target{', if nothing is found' * bool(times)}."
+    header = "Pf if the plan\nfinds nothing"
+    return [*([_curve(result, "_planned", header, has_checks=False)] if times else []), line]
+
+
+def _curve(
+    result: xr.Dataset, suffix: str = "", header: str = "Pf", *, has_checks: bool = True
+) -> Table:
     rows = with_life_dimension(result)
-    pf, lower, upper = with_ends(rows, "pf")
-    cov = rows["cov"].to_numpy()
-    columns = _probability_columns(rows, "pf", "Pf") | {
+    pf, lower, upper = with_ends(rows, f"pf{suffix}")
+    cov = rows[f"cov{suffix}"].to_numpy()
+    columns = _probability_columns(rows, f"pf{suffix}", header) | {
         "COV": [*map(cov_cell, cov)],
-        "beta": [*map(index_cell, *with_ends(rows, "beta"))],
+        "beta": [*map(index_cell, *with_ends(rows, f"beta{suffix}"))],
     }
-    for label, field in checks_in(rows).items():
+    if suffix and "target_beta_annual" in rows:
+        columns["annual\nbeta"] = [*map(index_cell, *with_ends(rows, f"beta_annual{suffix}"))]
+    for label, field in checks_in(rows).items() if has_checks else ():
         if field.isnull().all():
             continue
         against = Comparison(field.to_numpy(), pf, lower, upper, cov)
@@ -122,7 +147,7 @@ def _drivers(result: xr.Dataset) -> Table:
     at = at_life(row, "\n")
     count = row.sizes["variable"]
     table = new_table(
-        "variable",
+        "variable" + ",\nuninspected" * ("pf_uninspected" in result),
         "share of\nvariance",
         f"FORM importance{at}",
         f"design point{at}",

@@ -4,6 +4,7 @@ import hashlib
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from reliability.fatigue.markov import USUAL_LEVELS, MarkovChain
 from reliability.fatigue.psd import PSD
 from reliability.io.counting import Count, Counting
 from reliability.io.histograms import Binning, read_classes
+from reliability.io.profiles import Profiling, read_profile
 from reliability.io.psd_files import Sampling, read_spectrum
 from reliability.io.rotations import Rotating, read_history
 from reliability.io.sources import first_bytes
@@ -21,11 +23,15 @@ from reliability.io.table import Reading
 from reliability.models.block_loadings import HistogramLoading, HistoryLoading
 from reliability.models.code_curve import CodeCurve
 from reliability.models.connection_parts import Connection, RotationLoading
+from reliability.models.crack import Crack
 from reliability.models.fitted_curve import FittedCurve
 from reliability.models.formula import as_expression
+from reliability.models.growth_law import GrowthLaw
+from reliability.models.inspections import Inspection, InspectionPlan
 from reliability.models.loadings import ConstantLoading, Loading, WeibullLoading
 from reliability.models.random_loadings import MarkovLoading, PSDLoading
 from reliability.models.sn_curves import BaseCurve, SNCurve
+from reliability.models.weld import Weld
 from reliability.scenario.schema import as_table, call, selected
 from reliability.text import printable, quoted
 from reliability.validation import folded, known_keys
@@ -39,6 +45,12 @@ LOADINGS: dict[str, type[Loading]] = {
     "markov": MarkovLoading,
 }
 CURVES: dict[str, type[BaseCurve]] = {"code": CodeCurve, "tests": FittedCurve, "slope": SNCurve}
+PLAIN_PARTS: dict[str, type] = {
+    "connection": Connection,
+    "crack": Crack,
+    "growth": GrowthLaw,
+    "plan": InspectionPlan,
+}
 
 Keys = dict[str, Any]
 
@@ -56,8 +68,10 @@ class Parts:
         table, keys = dict(model), _keys(maker)
         builders: dict[str, Callable[[Any], object]] = {
             "curve": self._curve,
-            "connection": lambda given: call(Connection, as_table(given)),
-            "loading": self._rotations if "connection" in keys else self._loadings,
+            "weld": self._weld,
+            "inspections": partial(_each, partial(_plain, Inspection)),
+            **{key: partial(_plain, part) for key, part in PLAIN_PARTS.items()},
+            "loading": self._rotations if "connection" in keys else partial(_each, self._loading),
         }
         for key, value in model.items():
             if key.lower() in builders.keys() & keys:
@@ -77,14 +91,16 @@ class Parts:
         fit = fit_table(self._path(own["tests"], "tests"), Fitting(**options))
         return call(FittedCurve, own | {"tests": fit})
 
-    def _loadings(self, given: object) -> Loading | list[Loading]:
-        if not isinstance(given, list):
-            return self._loading(given)
-        loadings = []
-        for number, table in enumerate(given, 1):
-            with located(str(number)):
-                loadings.append(self._loading(table))
-        return loadings
+    def _weld(self, given: object) -> Weld:
+        own, data = _parted(as_table(given), _keys(Weld), ["file", *_options(Profiling)])
+        if data:
+            if "file" not in data or own.keys() & {"depths", "stress_ratios"}:
+                raise InputError(
+                    "give a profile either by its file, or by depths and stress_ratios."
+                )
+            path = self._path(data.pop("file"))
+            own["depths"], own["stress_ratios"] = read_profile(path, Profiling(**data))
+        return call(Weld, own)
 
     def _loading(self, given: object) -> Loading:
         """Each kind that holds data has one argument for it, which other keys give here."""
@@ -177,6 +193,21 @@ class Parts:
             self.hashes[printable(name)] = hashlib.file_digest(file, "sha256").hexdigest()
         self.paths.append(path)
         return path
+
+
+def _plain(maker: Callable[..., object], given: object) -> object:
+    return call(maker, as_table(given))
+
+
+def _each(build: Callable[[object], object], given: object) -> object:
+    """One table's object, or a list's."""
+    if not isinstance(given, list):
+        return build(given)
+    built = []
+    for number, table in enumerate(given, 1):
+        with located(str(number)):
+            built.append(build(table))
+    return built
 
 
 def _has(table: Mapping[str, Any], key: str) -> bool:

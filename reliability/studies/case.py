@@ -8,12 +8,19 @@ import numpy as np
 
 from reliability.arrays import FloatArray
 from reliability.errors import InputError, located
+from reliability.methods.grid import LifeGrid
 from reliability.methods.settings import APPROXIMATIONS, Budget, Settings, checked_lives
 from reliability.models.base import DESIGN_LIFE, Model, Problem
 from reliability.models.units import checked_unit
 from reliability.probability.variables import Variables
 from reliability.studies.changes import Address, address, changed, current_value
-from reliability.studies.requests import DESIGN_KEYS, SENSITIVITY_KEYS, Design, Sensitivity
+from reliability.studies.requests import (
+    DESIGN_KEYS,
+    SENSITIVITY_KEYS,
+    Design,
+    Sensitivity,
+    check_monitoring,
+)
 
 _SETTINGS_KEYS = tuple(each.name for each in fields(Settings))
 ANALYSIS_KEYS = (DESIGN_LIFE, "life_unit", *_SETTINGS_KEYS, *DESIGN_KEYS, *SENSITIVITY_KEYS)
@@ -51,6 +58,7 @@ class Case:
             if lives is None and design and design.required_life:
                 lives = np.array([design.required_life])
             _require_lives(problem, lives)
+            check_monitoring(problem, design, settings.method)
             sensitivity = Sensitivity.asked(given, problem)
             if sensitivity and settings.method in APPROXIMATIONS:
                 raise InputError(
@@ -78,6 +86,12 @@ class Case:
     def points(self) -> FloatArray:
         """The design lives, or a stand-in for a margin that has none."""
         return np.ones(1) if self.lives is None else self.lives
+
+    @property
+    def grid(self) -> LifeGrid:
+        """Those, with the lives that their periods start at."""
+        is_annual = self.lives is not None and self.problem.life_unit == "years"
+        return LifeGrid.around(self.points, annual=is_annual)
 
     @property
     def budget(self) -> Budget:

@@ -7,7 +7,7 @@ from reliability.fatigue.connection import effective_rotation_by_cycles, work_in
 from reliability.fatigue.connection_damage import CONNECTION_RULES, History
 from reliability.models.connection_energy import capacity, capacity_keys
 from reliability.models.connection_parts import Connection, RotationLoading
-from reliability.studies.record import TEXT, labelled
+from reliability.studies.record import TEXT, labelled, plain_dataset
 
 _BY_STEP = ("step",)
 
@@ -48,9 +48,5 @@ def follow_history(connection: Connection, loading: RotationLoading) -> xr.Datas
             (), by_cycles, "effective rotation of the whole, by cycles", "rad"
         ),
     }
-    rules = tuple(labelled(("rule",), CONNECTION_RULES, "damage rule", TEXT))
-    return xr.Dataset(
-        {name: tuple(each) for name, each in fields.items()},
-        {"rule": rules},
-        {"warnings": "\n".join(warnings)},
-    )
+    fields["rule"] = labelled(("rule",), CONNECTION_RULES, "damage rule", TEXT)
+    return plain_dataset(fields, warnings="\n".join(warnings))

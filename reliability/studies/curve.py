@@ -1,6 +1,6 @@
 """Failure probability against design life, with its checks."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
@@ -12,11 +12,10 @@ from reliability.methods.engine import Engine, Progress
 from reliability.methods.estimates import Estimate, Probability, indices
 from reliability.methods.first_order import first_order, margin_index
 from reliability.methods.form import form
-from reliability.methods.grid import LifeGrid
 from reliability.methods.settings import Budget, Settings
 from reliability.models.base import Problem
 from reliability.studies.case import Case
-from reliability.studies.findings import Findings
+from reliability.studies.findings import Findings, about_update
 from reliability.studies.record import (
     AS_GIVEN,
     BY_BOTH,
@@ -35,22 +34,48 @@ _NO_DESIGN_POINT = (
 )
 
 
-def failure_curve(case: Case, budget: Budget, engine: Engine) -> tuple[Record, Estimate]:
-    """Simulate, check and label."""
-    problem, lives = case.problem, case.lives
-    grid = LifeGrid.around(case.points, annual=lives is not None and problem.life_unit == "years")
-    estimate = estimate_curve(problem, grid, case.settings.method, budget, engine)
-    findings = Findings(problem, lives, estimate, budget)
+class Curves(NamedTuple):
+    """The estimate, and that without inspections. They are one if there were none."""
+
+    updated: Estimate
+    uninspected: Estimate
+
+
+def failure_curve(case: Case, budget: Budget, engine: Engine) -> tuple[Record, Curves]:
+    """Simulate, check and label. The checks and the model's own shares know no inspections."""
+    problem, lives, method = case.problem.uninspected, case.lives, case.settings.method
+    estimate = prior = estimate_curve(problem, case.grid, method, budget, engine)
+    findings = Findings(problem, lives, prior, budget)
     with one_blas_thread():
         checks, about_checks = _checks(problem, case.points, findings, engine.progress)
+    warnings, beside = [*findings.about_model(), *findings.about_method(), *about_checks], {}
+    if case.problem.last_inspection:
+        estimate = estimate_curve(case.problem, case.grid, method, budget, engine, prior)
+        beside = variant_fields(prior, "uninspected", "without the inspections")
+        warnings = [f"Without the inspections: {line}" for line in findings.about_method()]
+        warnings = [*findings.about_model(), *about_update(estimate), *warnings]
+        warnings += [f"Without the inspections: {line}" for line in about_checks]
     periods = {} if lives is None else _in_periods(estimate)
     record = Record(
-        fields=_estimates(estimate) | periods | checks | _from_model(problem, estimate),
-        warnings=[*findings.about_model(), *findings.about_method(), *about_checks],
+        fields=_estimates(estimate) | beside | periods | checks | _from_model(problem, prior),
+        warnings=warnings,
         attrs=_provenance(case.settings, budget, estimate),
         variables=list(problem.variables.random),
     )
-    return record, estimate
+    return record, Curves(estimate, prior)
+
+
+def variant_fields(estimate: Estimate, suffix: str, phrase: str) -> Fields:
+    """Pf and beta under other knowledge than the result's own, and any annual beta."""
+    pf, count = estimate.pf, estimate.pf.value.size
+    fields = _with_interval(
+        f"pf_{suffix}", BY_LIFE, pf, slice(None), f"failure probability {phrase}"
+    )
+    fields |= _indices(f"beta_{suffix}", pf, f"reliability index {phrase}")
+    fields[f"cov_{suffix}"] = labelled(BY_LIFE, pf.cov, f"coefficient of variation of Pf {phrase}")
+    if (annual := estimate.in_periods[count:]).value.size:
+        fields |= _indices(f"beta_annual_{suffix}", annual, f"annual reliability index {phrase}")
+    return fields
 
 
 def _with_interval(

@@ -1,5 +1,7 @@
 """A design check: the verdict at the required life, the allowable life, and what would just do."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import special
 
@@ -29,7 +31,8 @@ def design_check(
     case: Case, design: Design, curve: Estimate, budget: Budget, engine: Engine
 ) -> Record:
     """The check's fields and warnings, given the estimate at the design lives."""
-    gauge, problem = Gauge(design, case.settings.method, engine), case.problem
+    problem = case.problem
+    gauge = Gauge(design, case.settings.method, engine, problem.last_inspection)
     check = _Check(case, budget, gauge)
     _refuse_a_rise(problem, gauge.required_lives()[-1:] if design.required_life else case.points)
     lives, reading = check.first_reading(curve)
@@ -41,7 +44,9 @@ def design_check(
     if design.solve_for:
         check.solution()
     else:
-        check.factors(problem, allowable)
+        # FORM knows no inspections, so its factors would be those of another member.
+        check.factors(problem, allowable, exists=not problem.last_inspection)
+    check.look_back()
     return check.finished()
 
 
@@ -166,6 +171,21 @@ class _Check:
             self._record.warnings.append(
                 f"The design values lie at FORM's beta of {beta:.2f}, not the target's "
                 f"{design.beta:.2f}. Their partial factors fit this design, but not others."
+            )
+
+    def look_back(self) -> None:
+        """Warn of a miss before the last inspection, which matters if that is yet to come."""
+        problem, stood = self._case.problem, self._gauge.stood
+        if not (stood and problem.monitoring):
+            return
+        times, before = np.unique(problem.monitoring.times), replace(self._gauge, stood=0.0)
+        beta = before.read(problem, times, self._budget, rough=True)[0]
+        self._gauge.evaluations = before.evaluations
+        if (missed := beta < self._design.beta).any():
+            self._record.warnings.append(
+                f"The design check starts at the last inspection, at {compact(stood)} "
+                f"{problem.life_unit}. Just before that at {compact(times[missed][0])}, "
+                f"{self._kind}beta was about {beta[missed][0]:.1f}, which missed the target."
             )
 
     def finished(self) -> Record:

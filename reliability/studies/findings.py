@@ -85,11 +85,7 @@ class Findings:
             )
         if samples > 1.5 * self.budget.most:
             yield f"The method needs {samples:,} samples, and took them: more than were allowed."
-        if estimate.doubt:
-            yield (
-                f"Do not rely on this Pf or its interval, which may be too low: {estimate.doubt}. "
-                "Use more samples, and compare with another method."
-            )
+        yield from _about_doubt(estimate)
         annual = estimate.in_periods[pf.value.size :]
         if annual.value.size and (rough := (annual.cov > WELL_RESOLVED_COV) & ~unseen).any():
             yield (
@@ -152,3 +148,16 @@ class Findings:
     def _at(self, chosen: BoolArray) -> str:
         lives = None if self.lives is None else self.lives.tolist()
         return at_lives(lives, chosen.tolist(), self.problem.life_unit)
+
+
+def about_update(estimate: Estimate) -> list[str]:
+    """The warnings of an estimate that allows for inspections."""
+    return [*_about_doubt(estimate), *estimate.warnings]
+
+
+def _about_doubt(estimate: Estimate) -> Iterator[str]:
+    if estimate.doubt:
+        yield (
+            f"Do not rely on this Pf or its interval, which may be too low: {estimate.doubt}. "
+            "Use more samples, and compare with another method."
+        )

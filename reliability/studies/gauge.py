@@ -23,12 +23,14 @@ class Gauge:
     """A reading is beta and the lower and upper ends of its interval, by life.
 
     FORM and SORM have no interval, and their ends are beta itself. The gauge keeps count of the
-    evaluations, and of the reasons for doubt in any reading that was not a rough one.
+    evaluations, and of the reasons for doubt in any reading that was not a rough one. Up to the
+    life `stood` the member is known to be safe.
     """
 
     design: Design
     method: str
     engine: Engine
+    stood: float = 0.0
     evaluations: int = 0
     doubts: set[str] = field(default_factory=set)
     last_samples: int | None = None
@@ -48,6 +50,11 @@ class Gauge:
         scope: str = "",
     ) -> FloatArray:
         """Run the method. `scope` tells a changed problem from the others."""
+        if (is_past := lives <= self.stood).any():
+            reading = np.full((3, lives.size), np.inf)
+            if (later := lives[~is_past]).size:
+                reading[:, ~is_past] = self.read(problem, later, budget, rough=rough, scope=scope)
+            return reading
         if rough:
             plain = _ROUGH_FAILURES / special.ndtr(-abs(self.design.beta))
             enough = max(_ROUGH_SAMPLES, int(plain) * (self.method == "monte-carlo"))
@@ -70,6 +77,7 @@ class Gauge:
             reading[2] = _for_any_year(reading, lives, self.design.beta)
             # A year that no member lives to see is not a safe one.
             reading = np.where(whole[0] == -np.inf, whole, reading)
+        reading = np.where(lives <= self.stood, np.inf, reading)
         return reading if self.has_interval else np.array([reading[0]] * 3)
 
     def required_lives(self) -> FloatArray:

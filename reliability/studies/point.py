@@ -7,16 +7,22 @@ from reliability.methods.mixture import Mixture
 from reliability.studies.case import Case
 from reliability.studies.curve import failure_curve
 from reliability.studies.design import design_check
+from reliability.studies.plan import inspection_plan
 from reliability.studies.record import Record
 from reliability.studies.sensitivity import sensitivities
 
 
 def analyse(case: Case, engine: Engine, common: Mixture | None = None) -> Record:
-    """The curve with its checks, and any design check and sensitivities."""
+    """The curve with its checks, and any design check, plan and sensitivities."""
     budget = replace(case.budget, common=common)
-    record, curve = failure_curve(case, budget, engine)
+    record, curves = failure_curve(case, budget, engine)
     if case.design:
-        record.add(design_check(case, case.design, curve, budget, engine), "design")
+        record.add(design_check(case, case.design, curves.updated, budget, engine), "design")
+        if case.problem.monitoring and case.problem.monitoring.planned:
+            record.add(inspection_plan(case, case.design, curves.uninspected, engine), "plan")
     if case.sensitivity:
-        record.add(sensitivities(case, case.sensitivity, curve, engine), "sensitivity")
+        new = replace(case, problem=case.problem.uninspected)
+        record.add(sensitivities(new, case.sensitivity, curves.uninspected, engine), "sensitivity")
+        if case.problem.last_inspection:
+            record.warnings.append("The sensitivities are those without the inspections.")
     return record

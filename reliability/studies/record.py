@@ -12,7 +12,7 @@ from reliability.models.base import DESIGN_LIFE
 
 FORMAT_VERSION = 1
 
-VARIABLE = "variable"
+VARIABLE, INSPECTION = "variable", "inspection"
 BY_LIFE = (DESIGN_LIFE,)
 BY_VARIABLE = (VARIABLE,)
 BY_BOTH = (DESIGN_LIFE, VARIABLE)
@@ -90,4 +90,13 @@ def to_dataset(
         coords={name: tuple(each) for name, each in coords.items()},
         attrs=record.attrs | {"warnings": "\n".join(record.warnings)},
     )
+    if INSPECTION in result.dims:  # Every plan comes padded to one length.
+        count = max(int(result.planned_inspections.max()), 1)
+        numbers = labelled((INSPECTION,), np.arange(1, count + 1), "planned inspection")
+        result = result.isel({INSPECTION: slice(count)}).assign_coords({INSPECTION: tuple(numbers)})
     return result.isel({DESIGN_LIFE: 0}, drop=True) if lives is None else result
+
+
+def plain_dataset(fields: Fields, **attrs: Any) -> xr.Dataset:
+    """A field that is named as its own dimension becomes the coordinate."""
+    return xr.Dataset({name: tuple(each) for name, each in fields.items()}, attrs=attrs)

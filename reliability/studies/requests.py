@@ -10,6 +10,7 @@ from scipy import special
 from reliability.arrays import FloatArray
 from reliability.errors import InputError, located
 from reliability.methods.batches import FEWEST_SAMPLES
+from reliability.methods.settings import APPROXIMATIONS
 from reliability.models.base import Problem
 from reliability.text import listed, printable, quoted
 from reliability.validation import number, positive, whole_number
@@ -111,6 +112,37 @@ class Sensitivity:
             whole_number(samples, "sensitivity_samples", 1, 10**10),
             None if cap is None else positive(cap, "sensitivity_cap"),
         )
+
+
+def check_monitoring(problem: Problem, design: Design | None, method: str) -> None:
+    """Refuse what cannot be done for a member with inspections, or with a plan of them."""
+    if not (monitoring := problem.monitoring):
+        return
+    if method in APPROXIMATIONS:
+        raise InputError(
+            f'inspections need samples, and {method} draws none. Use "auto".', "method"
+        )
+    required, last = design and design.required_life, problem.last_inspection
+    if required and required <= last:
+        raise InputError(
+            f"is {required:g}, and the member stood at an inspection at {last:g}. Give a later "
+            "life, counted from the start of service.",
+            "required_life",
+        )
+    if design and design.solve_for and last:
+        raise InputError("is for a new design, not one with inspections. Sweep it.", "solve_for")
+    if not monitoring.planned:
+        return
+    if not (design and required):
+        raise InputError("the model's plan needs a target, such as target_beta, and required_life.")
+    if (steps := (required - last) / monitoring.step) > MOST_YEARS:
+        raise InputError(
+            f"is {steps:,.0f} of the plan's steps away, and the limit is {MOST_YEARS:,}. Set a "
+            "longer step in the plan.",
+            "required_life",
+        )
+    if design.is_annual and monitoring.step % 1:
+        raise InputError("an annual target needs a plan whose step is a whole number of years.")
 
 
 def _refuse(given: Mapping[str, Any], keys: Any, reason: str) -> None:

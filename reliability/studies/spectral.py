@@ -24,7 +24,7 @@ from reliability.methods.engine import Engine
 from reliability.methods.tasks import add_up, each_block
 from reliability.methods.watch import Watch
 from reliability.models.random_loadings import spectral_doubts
-from reliability.studies.record import AS_GIVEN, TEXT, labelled
+from reliability.studies.record import AS_GIVEN, TEXT, labelled, plain_dataset
 
 # Not "method", which is an argument of xarray's `sel`.
 _METHOD = "spectral_method"
@@ -130,8 +130,4 @@ def _dataset(
         _METHOD: labelled(_BY_METHOD, [*rows], "method", TEXT),
         "order": labelled(("order",), range(5), "order of the moment"),
     }
-    return xr.Dataset(
-        {name: tuple(each) for name, each in fields.items()},
-        {name: tuple(each) for name, each in coords.items()},
-        {"slope": slope, "warnings": "\n".join(dict.fromkeys(warnings))},
-    )
+    return plain_dataset(fields | coords, slope=slope, warnings="\n".join(dict.fromkeys(warnings)))

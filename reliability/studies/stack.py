@@ -8,7 +8,15 @@ import xarray as xr
 
 from reliability.errors import AnalysisError
 from reliability.models.base import DESIGN_LIFE
-from reliability.studies.record import TEXT, VARIABLE, Field, Record, labelled, to_dataset
+from reliability.studies.record import (
+    INSPECTION,
+    TEXT,
+    VARIABLE,
+    Field,
+    Record,
+    labelled,
+    to_dataset,
+)
 from reliability.studies.sweep import Sweep
 
 _EMPTY = {"f": np.nan, "i": 0, "U": ""}
@@ -82,7 +90,7 @@ class Stack:
             ("point_error", "why the point failed; empty if it did not", self._errors),
         ):
             fields[name] = labelled((), np.array(texts, dtype=object), long_name, TEXT)
-        taken = {*fields, DESIGN_LIFE, VARIABLE}
+        taken = {*fields, DESIGN_LIFE, VARIABLE, INSPECTION}
         dims = tuple(f"variables.{a.key}" if a.key in taken else a.key for a in sweep.axes)
         warnings = [
             f'The result has a "{axis.key}" of its own, so the sweep\'s is named "{dim}".'

@@ -1,0 +1,132 @@
+"""Stress intensity per unit of stress range, in mm^0.5, at the tips of a crack.
+
+Sizes are in mm, with a row for each tip and a column for each member. Every other number may be an
+array with an entry per member.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from reliability.arrays import BoolArray, FloatArray, Number
+from reliability.fatigue.compiled import compiled
+from reliability.fatigue.weld_toe import Gradient
+
+# A step of the integration may look just past the far edge, where the formulas have no value.
+_NEARLY_THROUGH = 0.9999
+
+
+@dataclass(frozen=True, kw_only=True)
+class Shape(ABC):
+    """`bending` is the share of the range at the surface that is due to bending."""
+
+    bending: Number = 0.0
+    gradient: Gradient | None = None
+
+    def intensity(self, sizes: FloatArray) -> FloatArray:
+        """At each tip."""
+        tension, bending = self._factors(sizes)
+        if self.gradient:
+            tension = tension * self.gradient.tension(sizes)
+        if not np.any(self.bending):
+            return tension
+        if self.gradient:
+            bending = bending * self.gradient.bending(sizes)
+        return np.abs(tension + self.bending * (bending - tension))
+
+    def is_outside(self, sizes: FloatArray) -> BoolArray:
+        """Which members have left the range in which the formulas hold."""
+        return sizes[0] > (self.gradient.deepest if self.gradient else np.inf)
+
+    @abstractmethod
+    def _factors(self, sizes: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """In a plain plate: under tension, and under bending."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ConstantShape(Shape):
+    """A geometry factor that does not change as the crack grows."""
+
+    factor: Number
+
+    def _factors(self, sizes: FloatArray) -> tuple[FloatArray, FloatArray]:
+        return (self.factor * np.sqrt(np.pi * sizes),) * 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class CentreShape(Shape):
+    """A through crack in the middle of a plate; its size is half its length (Tada 1973)."""
+
+    width: Number
+
+    def _factors(self, sizes: FloatArray) -> tuple[FloatArray, FloatArray]:
+        x = np.minimum(2 * sizes / self.width, _NEARLY_THROUGH)
+        polynomial = 1 + x**2 * (0.06 * x**2 - 0.025)
+        return (polynomial * np.sqrt(np.pi * sizes / np.cos(np.pi / 2 * x)),) * 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class EdgeShape(Shape):
+    """A straight crack from one side of a strip whose ends are free to turn (Tada 1973)."""
+
+    width: Number
+
+    def _factors(self, sizes: FloatArray) -> tuple[FloatArray, FloatArray]:
+        x = np.minimum(sizes / self.width, _NEARLY_THROUGH)
+        sine, cosine = np.sin(np.pi / 2 * x), np.cos(np.pi / 2 * x)
+        common, left = np.sqrt(2 * sizes * sine / (x * cosine)) / cosine, 1 - sine
+        cube = left * left**2
+        return common * (0.752 + 2.02 * x + 0.37 * cube), common * (0.923 + 0.199 * left * cube)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SurfaceShape(Shape):
+    """Half an ellipse, by its depth and half its length (Newman and Raju 1981, 1984)."""
+
+    thickness: Number
+    width: Number
+
+    def is_outside(self, sizes: FloatArray) -> BoolArray:
+        depth, half = sizes
+        beyond = (depth > 0.8 * self.thickness) | (depth > 2 * half) | (4 * half > self.width)
+        return beyond | super().is_outside(sizes)
+
+    def _factors(self, sizes: FloatArray) -> tuple[FloatArray, FloatArray]:
+        depth, half = sizes
+        x = np.minimum(depth / self.thickness, 1.0)
+        ratio = depth / half
+        log_r = -np.abs(np.log(ratio))
+        # numpy's exponentials work on many numbers at once, and numba's on one.
+        powers = np.exp(np.array([[1.65], [0.75]]) * log_r)
+        across = np.minimum(2 * half / self.width * np.sqrt(x), _NEARLY_THROUGH)
+        tension, bending = _newman_raju(depth, ratio, x, across, powers)
+        return tension, bending
+
+
+@compiled
+def _newman_raju(
+    depths: FloatArray, ratios: FloatArray, xs: FloatArray, across: FloatArray, powers: FloatArray
+) -> FloatArray:
+    """By load, tip and member. The first tip is the deepest point, and the second the surface."""
+    result = np.empty((2, 2, depths.size))
+    for i in range(depths.size):
+        x, x2, p = xs[i], xs[i] ** 2, powers[1, i]
+        if ratios[i] <= 1:
+            r = ratios[i]
+            m1, m2 = 1.13 - 0.09 * r, 0.89 / (0.2 + r) - 0.54
+            m3 = 0.5 - 1 / (0.65 + r) + 14 * (1 - r) ** 24
+            deepest, surface = 1.0, (1.1 + 0.35 * x2) * np.sqrt(r)
+            h1 = 1 - (0.34 + 0.11 * r) * x
+            h2 = 1 - (1.22 + 0.12 * r) * x + (0.55 - 1.05 * p + 0.47 * p * p) * x2
+        else:
+            r = 1 / ratios[i]
+            m1, m2, m3 = np.sqrt(r) * (1 + 0.04 * r), 0.2 * r**4, -0.11 * r**4
+            deepest, surface = np.sqrt(r), 1.1 + 0.35 * r * x2
+            h1 = 1 - (0.04 + 0.41 * r) * x + (0.55 - 1.93 * p + 1.38 * p * p) * x2
+            h2 = 1 - (2.11 - 0.77 * r) * x + (0.55 - 0.72 * p + 0.14 * p * p) * x2
+        shrink = (1 + 1.464 * powers[0, i]) * np.cos(np.pi / 2 * across[i])
+        common = (m1 + (m2 + m3 * x2) * x2) * np.sqrt(np.pi * depths[i] / shrink)
+        result[0, 0, i], result[0, 1, i] = common * deepest, common * surface
+        result[1, 0, i], result[1, 1, i] = common * deepest * h2, common * surface * h1
+    return result

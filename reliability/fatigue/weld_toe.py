@@ -1,0 +1,93 @@
+"""How the stress near a weld toe magnifies a crack's stress intensity."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from reliability.arrays import FloatArray, Number
+
+# BS 7910 takes the surface points' magnification at this depth, in mm.
+_SURFACE_DEPTH = 0.15
+_LOG_DEPTHS = np.linspace(np.log(1e-5), np.log(1e4), 4097)
+
+
+class Gradient(Protocol):
+    """Factors by tip and member. A second tip is at the surface."""
+
+    @property
+    def deepest(self) -> Number:
+        """The depth beyond which it is not known."""
+
+    def tension(self, sizes: FloatArray) -> FloatArray:
+        """On the stress intensity under tension."""
+
+    def bending(self, sizes: FloatArray) -> FloatArray:
+        """On that under bending."""
+
+
+@dataclass(frozen=True)
+class ToeFactor:
+    """Mk from the two-dimensional solution for a sharp toe at 45 degrees (Maddox; BS 7910)."""
+
+    thickness: Number
+    attachment_length: Number
+    deepest: float = np.inf
+
+    def tension(self, sizes: FloatArray) -> FloatArray:
+        """Mk under axial load."""
+        length = self.attachment_length / self.thickness
+        long = length > 2
+        return self._two_powers(
+            sizes,
+            np.where(long, 0.073, 0.05 * length**0.55),
+            np.where(long, 0.615, 0.51 * length**0.27),
+            (0.83, np.where(long, -0.2, -0.15 * length**0.46)),
+        )
+
+    def bending(self, sizes: FloatArray) -> FloatArray:
+        """Mk under bending."""
+        length = np.minimum(self.attachment_length / self.thickness, 1)
+        deep = 0.68, -0.19 * length**0.21
+        return self._two_powers(sizes, 0.03 * length**0.55, 0.45 * length**0.21, deep)
+
+    def _two_powers(
+        self, sizes: FloatArray, change: Number, shallow: Number, deep: tuple[Number, Number]
+    ) -> FloatArray:
+        depth = sizes.copy()
+        depth[1:] = _SURFACE_DEPTH
+        depth /= self.thickness
+        is_near = depth <= change
+        power = np.exp(np.where(is_near, -0.31, deep[1]) * np.log(depth))
+        return np.maximum(np.where(is_near, shallow, deep[0]) * power, 1)
+
+
+class StressProfile:
+    """The stress on the crack's path over the nominal one, in straight lines between depths.
+
+    The deepest point has the factor of Albrecht and Yamada (1977), and the surface points have the
+    stress there. Beyond the last depth the stress stays as it is.
+    """
+
+    def __init__(self, depths: FloatArray, ratios: FloatArray) -> None:
+        self.depths, self.ratios, self.deepest = depths, ratios, float(depths[-1])
+        self._table = gradient_factor(np.exp(_LOG_DEPTHS), depths, ratios)
+        self._rises = np.diff(self._table, append=self._table[-1])
+
+    def tension(self, sizes: FloatArray) -> FloatArray:
+        """The factor at each tip."""
+        place = (np.log(sizes[0]) - _LOG_DEPTHS[0]) / (_LOG_DEPTHS[1] - _LOG_DEPTHS[0])
+        place = np.fmin(np.fmax(place, 0), _LOG_DEPTHS.size - 1)
+        cell = place.astype(np.int64)
+        factors = np.full(sizes.shape, self.ratios[0])
+        factors[0] = self._table.take(cell) + (place - cell) * self._rises.take(cell)
+        return np.abs(factors)
+
+    bending = tension
+
+
+def gradient_factor(size: FloatArray, depths: FloatArray, ratios: FloatArray) -> FloatArray:
+    """(2 / pi) x the integral of k(y) / sqrt(a^2 - y^2), exactly, as a sum over k's corners."""
+    corners = np.diff(np.diff(ratios) / np.diff(depths), prepend=0, append=0)
+    x = np.minimum(depths / size[:, np.newaxis], 1)
+    return ratios[0] + 2 / np.pi * size * ((np.sqrt(1 - x**2) - x * np.arccos(x)) @ corners)

@@ -1,0 +1,218 @@
+"""Life from the growth of a crack under a loading, and what inspections say of that crack."""
+
+import threading
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from reliability.arrays import BoolArray, FloatArray, Values
+from reliability.errors import InputError, located
+from reliability.fatigue.crack_life import Cracks, Grown, grow
+from reliability.fatigue.paris import Growing
+from reliability.fatigue.spectra import Spectrum
+from reliability.models.base import OUTCOME, Figure, Likelihood, Monitoring, Problem, Region
+from reliability.models.crack import Crack
+from reliability.models.growth_law import GrowthLaw
+from reliability.models.inspections import SIZE, Detector, Inspection, InspectionPlan, Inspections
+from reliability.models.loaded import LoadedModel
+from reliability.models.loadings import Loading, Needs
+from reliability.models.mixed_loading import Loadings, as_one_table
+from reliability.models.numeric import Domain, Numbers, Setting, prefixed, within
+from reliability.models.weld import Weld
+from reliability.probability.variables import Variables
+from reliability.text import quoted
+
+_MUCH_OF_A_LIFE = 0.05
+_OUTSIDE = Region(
+    "p_outside_validity",
+    "share of members long outside the formulas' range",
+    "{share} of the members spend over 5 % of their life where the stress intensity is "
+    "extrapolated: deeper than 80 % of the thickness or than their length, over half the width, "
+    "or beyond the stress profile.",
+)
+# The last cracks that this thread grew, since their validity is asked for right after their lives.
+_LATEST = threading.local()
+
+
+@dataclass(frozen=True, kw_only=True)
+class CrackGrowth(LoadedModel):
+    """The life in which the `crack` reaches its critical size, by the law of `growth`.
+
+    Stresses are in MPa, and `stress_factor` multiplies each. `inspections` update the failure
+    probability, and `plan` asks for the times of further ones.
+    """
+
+    crack: Crack
+    growth: GrowthLaw
+    loading: Loading | Sequence[Loading] | Loadings
+    weld: Weld | None = None
+    stress_factor: Setting = 1.0
+    inspections: Inspection | Sequence[Inspection] | Inspections = ()
+    plan: InspectionPlan | None = None
+
+    def __post_init__(self) -> None:
+        kinds = {"crack": Crack, "growth": GrowthLaw, "weld": Weld, "plan": InspectionPlan}
+        for key, kind in kinds.items():
+            part = getattr(self, key)
+            if not isinstance(part, kind) and (part is not None or key in ("crack", "growth")):
+                raise InputError(f"expected {kind.__name__}(...), but got {quoted(part)}.", key)
+        self._settle_loading()
+        with located("inspections"):
+            object.__setattr__(self, "inspections", Inspections.of(self.inspections))
+        self.check_constants()
+
+    def numbers(self) -> Numbers:
+        own: Numbers = {"stress_factor": (self.stress_factor, Domain.MAGNITUDE)}
+        for key in "crack", "growth", *["weld"] * (self.weld is not None):
+            own |= prefixed(key, getattr(self, key).numbers())
+        return own | self.loadings.numbers()
+
+    def with_own_variables(self, variables: Variables) -> Variables:
+        """The user's variables, and those of a preset."""
+        reserved = {*self.growth.variables, OUTCOME}
+        if any(detector.formula for _, detector in self._detectors()):
+            reserved.add(SIZE)
+        for name in reserved & variables.keys():
+            raise InputError(f'has a variable "{name}" of its own. Rename yours.')
+        return variables.with_items(self.growth.variables)
+
+    def bind(self, variables: Variables, life_unit: str | None) -> Problem:
+        variables = self.with_own_variables(variables)
+        means, unit = self.mean_settings(variables), self._unit(life_unit)
+        with np.errstate(all="ignore"):
+            warnings = [*self._checked_parts(means)]
+            is_fixed = all(
+                self.expressions[key].names.isdisjoint(variables.random)
+                for key in self.loadings.numbers()
+            )
+            spectrum = as_one_table(self.loadings.spectrum(means, None)) if is_fixed else None
+            at_means = self._life(spectrum, unit, means).item()
+            monitoring = self._monitoring(variables, spectrum, unit, means)
+        figures = [Figure("life_at_means", "life at the mean inputs", unit, at_means)]
+        if self.weld and self.weld.kind == "cruciform":
+            peak = self.weld.profile.ratios[0]
+            figures.append(Figure("stress_concentration", "stress concentration factor", "1", peak))
+        if at_means == np.inf and not np.ndim(means["growth.threshold"]):
+            warnings.append(
+                "At the mean inputs the crack does not grow to failure, so Pf rests on the "
+                "threshold, which has no scatter here. Consider a random one."
+            )
+        has_range = self.crack.shape == "surface" or (self.weld and self.weld.kind != "mk")
+        problem = self.life_problem(
+            partial(self._life, spectrum, unit),
+            variables,
+            unit,
+            costly=True,
+            figures=tuple(figures),
+            warnings=tuple(warnings),
+            regions=(_OUTSIDE,) if has_range else (),
+            classify=partial(self._outside, spectrum) if has_range else None,
+            monitoring=monitoring,
+        )
+        read = (detector.names for _, detector in self._detectors())
+        return replace(problem, inputs=problem.inputs.union(*read))
+
+    def cracks(self, settings: Values, spectrum: Spectrum | None = None) -> Cracks:
+        """Each member's crack, under this spectrum or else the loading's."""
+        own = within("crack", settings)
+        gradient = self.weld.gradient(within("weld", settings), self.crack.room(own)) if self.weld else None
+        growing = Growing(
+            self.growth.law(within("growth", settings)),
+            spectrum or self.loadings.spectrum(settings, None),
+            settings["stress_factor"],
+        )
+        return Cracks(self.crack.geometry(own, gradient), growing, *self.crack.limits(own))
+
+    def _grown(self, spectrum: Spectrum | None, settings: Values) -> Grown:
+        latest: tuple[Any, ...] = getattr(_LATEST, "cracks", (None,) * 4)
+        model, table, known, grown = latest
+        is_known = model is self and table is spectrum
+        if not (is_known and all(np.array_equal(v, known[k]) for k, v in settings.items())):
+            grown = grow(self.cracks(settings, spectrum), _count(settings))
+            _LATEST.cracks = self, spectrum, {k: v.copy() for k, v in settings.items()}, grown
+        return grown
+
+    def _life(self, spectrum: Spectrum | None, unit: str, settings: Values) -> FloatArray:
+        return self._grown(spectrum, settings).cycles / self._cycles_per(unit, settings)
+
+    def _outside(self, spectrum: Spectrum | None, values: Values) -> tuple[BoolArray]:
+        return (self._grown(spectrum, self.settings(values)).outside > _MUCH_OF_A_LIFE,)
+
+    def _follow(
+        self, spectrum: Spectrum | None, unit: str, values: Values, times: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        settings = self.settings(values)
+        per_unit, count = self._cycles_per(unit, settings), _count(settings)
+        cycles = np.outer(times, np.broadcast_to(per_unit, count))
+        grown = grow(self.cracks(settings, spectrum), count, cycles)
+        return self._guarded(lambda _: grown.cycles / per_unit, values), grown.sizes
+
+    def _likelihood(self, detector: Detector, values: Values, sizes: FloatArray) -> FloatArray:
+        size = self.crack.length(sizes) if detector.by_length else sizes[0]
+        return detector.log_likelihood(values, size)
+
+    def _detectors(self) -> list[tuple[str, Detector]]:
+        listed = Inspections.of(self.inspections).arguments.items()
+        planned = [("plan", self.plan)] if self.plan else []
+        return [*((f"inspections.{label}", part) for label, part in listed), *planned]
+
+    def _monitoring(
+        self, variables: Variables, spectrum: Spectrum | None, unit: str, means: Values
+    ) -> Monitoring | None:
+        if not self._detectors():
+            return None
+        for key, detector in self._detectors():
+            with located(key):
+                self._check_detector(detector, variables, means)
+        if self.plan and self.plan.step is None and unit != "years":
+            raise InputError(f"is missing. Give the {unit} between possible times.", "plan.step")
+        done = sorted(Inspections.of(self.inspections).parts, key=lambda each: each.time)
+        likelihoods: list[Likelihood] = [partial(self._likelihood, each) for each in done]
+        return Monitoring(
+            partial(self._follow, spectrum, unit),
+            tuple(each.time for each in done),
+            tuple(likelihoods),
+            partial(self._likelihood, self.plan) if self.plan else None,
+            (self.plan.step if self.plan else None) or 1.0,
+        )
+
+    def _check_detector(self, detector: Detector, variables: Variables, means: Values) -> None:
+        for name in sorted(detector.names):
+            variables.require(name)
+        if detector.by_length and self.crack.shape == "constant":
+            raise InputError("goes by the crack's length, which this shape lacks. Use its size.")
+        ends = self.crack.limits(within("crack", means))[1]
+        largest = np.sum(self.crack.length(np.array([np.sum(end) for end in ends])))
+        largest = largest if detector.by_length else np.sum(ends[0])
+        sizes = np.geomspace(1e-4, 1, 50) * largest
+        for size in sizes[np.isnan(detector.log_missed(variables.at_means(), sizes))][:1]:
+            raise InputError(
+                f"at a size of {size:.3g} mm, the detection is no probability from 0 to 1. Correct "
+                "it, perhaps with minimum and maximum."
+            )
+
+    def check_detail(self, means: Values) -> Iterator[str]:
+        """Refuse a crack, a law and a weld that do not fit together, and give any warnings."""
+        own = within("crack", means)
+        with located("crack"):
+            yield from self.crack.check(own)
+        with located("growth"):
+            yield from self.growth.check(within("growth", means))
+        if self.weld:
+            with located("weld"):
+                yield from self.weld.check(self.crack, own)
+
+    def _checked_parts(self, means: Values) -> Iterator[str]:
+        yield from self.check_detail(means)
+        law = self.growth.law(within("growth", means))
+        slope = float(np.sum(law.exponents[-1]))
+        ranges = not law.is_plain or bool(np.ndim(law.threshold))
+        needs = Needs(mpa=True, means=False, ranges=ranges, slope=slope)
+        yield from self.loadings.check(needs, means)
+
+
+def _count(settings: Values) -> int:
+    return max(value.size for value in settings.values())

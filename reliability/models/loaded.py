@@ -1,0 +1,61 @@
+"""The base of the models that take a loading, or a mixture of them."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from reliability.arrays import Number, Values
+from reliability.errors import InputError, located
+from reliability.models.block_loadings import BlockLoading
+from reliability.models.loadings import Loading, Needs
+from reliability.models.mixed_loading import Loadings
+from reliability.models.numeric import NumericModel
+from reliability.models.units import SECONDS
+
+
+class LoadedModel(NumericModel):
+    """Checks the loading, and turns its cycles into the unit of life."""
+
+    loading: Loading | Sequence[Loading] | Loadings
+
+    @cached_property
+    def loadings(self) -> Loadings:
+        """The loading as a mixture, if only of one."""
+        given = self.loading
+        if isinstance(given, Loadings):
+            return given
+        return Loadings.of(given if isinstance(given, list | tuple) else [given])  # type: ignore[list-item]
+
+    def _settle_loading(self) -> None:
+        with located("loading"):
+            parts = self.loadings.parts
+        object.__setattr__(self, "loading", parts[0] if len(parts) == 1 else self.loadings)
+
+    def _cycles_per(self, unit: str, settings: Values) -> Number:
+        if unit in SECONDS:
+            return sum(self.loadings.rates(settings)) * SECONDS[unit]
+        return self.loading.cycles_per_block if unit == "blocks" else 1.0  # type: ignore[union-attr]
+
+    def _unit(self, life_unit: str | None) -> str:
+        first = self.loadings.parts[0]
+        if life_unit is None and first.has_rate:
+            if any(part.states_rate for part in self.loadings.parts):
+                raise InputError(
+                    "has a rate, but life_unit is not given, so it is unclear whether the lives "
+                    'are times. Set life_unit to "s", "h", "days", "years" or "cycles".',
+                    "loading",
+                )
+        elif life_unit in SECONDS and not first.has_rate:
+            *others, last = reversed(first.RATES)
+            raise InputError(
+                f'needs a rate to give lives in "{life_unit}". Add {", ".join(others)} or {last}, '
+                'or set life_unit to "cycles".',
+                "loading",
+            )
+        elif life_unit == "blocks" and not isinstance(self.loading, BlockLoading):
+            raise InputError(
+                'must be one history or one histogram for lives in "blocks". Use cycles or a time.',
+                "loading",
+            )
+        return life_unit or "cycles"
