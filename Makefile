@@ -23,6 +23,8 @@ bench: $(VENV)/has-bench
 	$(BIN)/python benchmarks/sweep.py
 	$(BIN)/python benchmarks/counting.py
 	$(BIN)/python benchmarks/processes.py
+	$(BIN)/python benchmarks/crack_growth.py
+	$(BIN)/python benchmarks/mori_study.py
 
 clean:
 	rm -rf $(VENV) results

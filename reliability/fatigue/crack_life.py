@@ -54,32 +54,31 @@ def grow(cracks: Cracks, count: int, times: FloatArray | None = None) -> Grown:
         for sizes in (cracks.start, cracks.end)
     )
     found = Grown(np.zeros(count), np.zeros(count), np.empty((len(times), tips, count)))
-    members = np.arange(count)
+    members: IntArray = np.arange(count)
     rates = _Rates(cracks, members)
     first, outside = rates(logs), rates.outside(logs)
     # The step, the cycles so far, and those outside. A step of zero marks a member that is done.
-    state, passed = np.zeros((3, count)), np.zeros(count, np.int64)
-    stages, points, rounds = (first, first, first), (logs, logs), 0
+    state: FloatArray = np.zeros((3, count))
+    passed: IntArray = np.zeros(count, np.int64)
+    stages, trial, rounds = (first, first, first), logs, 0
     while True:
         shortest = _SHORTEST_STEP * 1.03 ** max(rounds - _PATIENCE, 0)
         left = _advance(
             logs, ends, first, outside, state, passed, members, *stages,
-            points[-1], rates.outside(points[-1]), times, *found, shortest, not rounds,
+            trial, rates.outside(trial), times, *found, shortest, not rounds,
         )  # fmt: skip
         if not left:
             return found._replace(sizes=np.exp(found.sizes))
         if left < 0.7 * members.size:
             kept = np.flatnonzero(state[0])
-            logs, ends, first, outside, state, passed, members = (
-                each.take(kept, axis=-1)
-                for each in (logs, ends, first, outside, state, passed, members)
-            )
+            logs, ends, first, state = (a.take(kept, axis=1) for a in (logs, ends, first, state))
+            outside, passed, members = outside[kept], passed[kept], members[kept]
             rates = _Rates(cracks, members)
         step = state[0]
         second = rates(logs + step / 2 * first[:-1])
         third = rates(logs + 0.75 * step * second[:-1])
-        points = logs, logs + step / 9 * (2 * first[:-1] + 3 * second[:-1] + 4 * third[:-1])
-        stages, rounds = (second, third, rates(points[-1])), rounds + 1
+        trial = logs + step / 9 * (2 * first[:-1] + 3 * second[:-1] + 4 * third[:-1])
+        stages, rounds = (second, third, rates(trial)), rounds + 1
 
 
 class _Rates:

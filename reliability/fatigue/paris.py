@@ -26,7 +26,12 @@ class ParisLaw:
     @cached_property
     def is_plain(self) -> bool:
         """Whether it is one power of every range."""
-        return len(self.constants) == 1 and not np.any(self.threshold)
+        return len(self.constants) == 1 and not self.has_threshold
+
+    @cached_property
+    def has_threshold(self) -> bool:
+        """Whether any member has one."""
+        return bool(np.any(self.threshold))
 
 
 @dataclass(frozen=True)
@@ -43,7 +48,7 @@ class Growing:
         if law.is_plain:
             return self._unit_rate * intensity ** law.exponents[0]
         inverse = 1 / intensity
-        edges: list[Number] = [np.inf, law.threshold * inverse if np.any(law.threshold) else 0.0]
+        edges: list[Number] = [np.inf, law.threshold * inverse if law.has_threshold else 0.0]
         if len(law.constants) == 2:
             edges.insert(1, law.transition * inverse)
         moments = self.spectrum.moments([(m, inverse) for m in law.exponents[::-1]], edges)

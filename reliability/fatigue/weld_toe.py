@@ -1,7 +1,8 @@
 """How the stress near a weld toe magnifies a crack's stress intensity."""
 
 from dataclasses import dataclass
-from typing import Protocol
+from functools import cached_property
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -26,6 +27,19 @@ class Gradient(Protocol):
         """On that under bending."""
 
 
+class _Branches(NamedTuple):
+    """Two powers of the depth over the thickness, on either side of `change`."""
+
+    change: Number
+    shallow: Number
+    deep: Number
+    deep_power: Number
+
+    def at(self, depth: FloatArray) -> FloatArray:
+        near, far = self.shallow * depth**-0.31, self.deep * depth**self.deep_power
+        return np.maximum(np.where(depth <= self.change, near, far), 1)
+
+
 @dataclass(frozen=True)
 class ToeFactor:
     """Mk from the two-dimensional solution for a sharp toe at 45 degrees (Maddox; BS 7910)."""
@@ -36,30 +50,33 @@ class ToeFactor:
 
     def tension(self, sizes: FloatArray) -> FloatArray:
         """Mk under axial load."""
-        length = self.attachment_length / self.thickness
-        long = length > 2
-        return self._two_powers(
-            sizes,
-            np.where(long, 0.073, 0.05 * length**0.55),
-            np.where(long, 0.615, 0.51 * length**0.27),
-            (0.83, np.where(long, -0.2, -0.15 * length**0.46)),
-        )
+        return self._at_tips(sizes, self._axial)
 
     def bending(self, sizes: FloatArray) -> FloatArray:
         """Mk under bending."""
-        length = np.minimum(self.attachment_length / self.thickness, 1)
-        deep = 0.68, -0.19 * length**0.21
-        return self._two_powers(sizes, 0.03 * length**0.55, 0.45 * length**0.21, deep)
+        return self._at_tips(sizes, self._flexural)
 
-    def _two_powers(
-        self, sizes: FloatArray, change: Number, shallow: Number, deep: tuple[Number, Number]
-    ) -> FloatArray:
-        depth = sizes.copy()
-        depth[1:] = _SURFACE_DEPTH
-        depth /= self.thickness
-        is_near = depth <= change
-        power = np.exp(np.where(is_near, -0.31, deep[1]) * np.log(depth))
-        return np.maximum(np.where(is_near, shallow, deep[0]) * power, 1)
+    @cached_property
+    def _axial(self) -> _Branches:
+        length = self.attachment_length / self.thickness
+        long = length > 2
+        return _Branches(
+            np.where(long, 0.073, 0.05 * length**0.55),
+            np.where(long, 0.615, 0.51 * length**0.27),
+            0.83,
+            np.where(long, -0.2, -0.15 * length**0.46),
+        )
+
+    @cached_property
+    def _flexural(self) -> _Branches:
+        length = np.minimum(self.attachment_length / self.thickness, 1)
+        return _Branches(0.03 * length**0.55, 0.45 * length**0.21, 0.68, -0.19 * length**0.21)
+
+    def _at_tips(self, sizes: FloatArray, branches: _Branches) -> FloatArray:
+        factors = np.empty(sizes.shape)
+        factors[0] = branches.at(sizes[0] / self.thickness)
+        factors[1:] = branches.at(np.divide(_SURFACE_DEPTH, self.thickness))
+        return factors
 
 
 class StressProfile:

@@ -8,6 +8,7 @@ surface nearer. Where the model jumps, the same search runs on the distance to t
 from collections.abc import Callable
 from contextlib import suppress
 from functools import lru_cache, partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy import optimize
@@ -17,10 +18,19 @@ from reliability.methods.limit_state import FARTHEST, LimitState
 
 Surface = Callable[[FloatArray], FloatArray]
 
-_STEP = 1e-4
-_OFF_SURFACE = 1e-5
-_OFF_NORMAL = 2e-3
-_GOOD_ENOUGH, _CLOSE = 0.02, 1e4
+
+class _Tolerances(NamedTuple):
+    """The step of a difference; how far off the surface, and off its normal, a point may be; and
+    the share of those at which the search ends."""
+
+    step: float
+    off_surface: float
+    off_normal: float
+    good_enough: float
+
+
+_FINE, _ROUGH = _Tolerances(1e-4, 1e-5, 2e-3, 0.02), _Tolerances(0.05, 2e-3, 0.03, 0.5)
+_CLOSE = 1e4
 _NEARER = 0.999
 _RESTARTS = 4
 _ALONG_THE_RAY = np.linspace(0, 0.99, 17)[1:, np.newaxis]
@@ -40,20 +50,21 @@ def find_design_point(
     at_origin = state.at_origin()
     if np.isnan(at_origin):
         return None
-    side = -1.0 if at_origin < 0 else 1.0
+    side, within = -1.0 if at_origin < 0 else 1.0, _ROUGH if state.is_rough else _FINE
 
     def surface(points: FloatArray) -> FloatArray:
         return side * state(points)
 
-    found = None if start is None else _search(surface, start)
-    found = found or _search(surface, origin)
+    found = None if start is None else _search(surface, start, within)
+    found = found or _search(surface, origin, within)
     for _ in range(_RESTARTS):
-        probe = state.nearest_probe(side, _NEARER * found[0] if found else np.inf)
+        nearer = _NEARER * found[0] - 10 * within.off_surface if found else np.inf
+        probe = state.nearest_probe(side, nearer)
         if probe is None and found:
             probe = _crossing_before(surface, *found)
         if probe is None:
             return (side * found[0], side * found[1]) if found else None
-        found = _search_from_probe(surface, probe)
+        found = _search_from_probe(surface, probe, within)
         if found is None:
             return None
     return None
@@ -67,12 +78,14 @@ def _crossing_before(surface: Surface, distance: float, normal: FloatArray) -> F
     return points[crossed.argmax()] if crossed.any() else None
 
 
-def _search_from_probe(surface: Surface, probe: FloatArray) -> tuple[float, FloatArray] | None:
+def _search_from_probe(
+    surface: Surface, probe: FloatArray, within: _Tolerances
+) -> tuple[float, FloatArray] | None:
     reach = float(np.linalg.norm(probe))
     start = probe / reach * _first_crossing(surface, probe[np.newaxis] / reach, 1.001 * reach)[0]
     for function in surface, partial(_distance_to_go, surface, min(2 * reach + 1, FARTHEST)):
-        found = _search(function, start)
-        if found and found[0] <= np.linalg.norm(start) + 10 * _OFF_SURFACE:
+        found = _search(function, start, within)
+        if found and found[0] <= np.linalg.norm(start) + 10 * within.off_surface:
             return found
     return None
 
@@ -99,9 +112,11 @@ def _distance_to_go(surface: Surface, reach: float, points: FloatArray) -> Float
     return _first_crossing(surface, points / radii[:, np.newaxis], reach) - radii
 
 
-def _search(surface: Surface, start: FloatArray) -> tuple[float, FloatArray] | None:
+def _search(
+    surface: Surface, start: FloatArray, within: _Tolerances
+) -> tuple[float, FloatArray] | None:
     """The distance to a locally nearest point and the direction to it, if one is found."""
-    trail = _Trail(surface, start.size)
+    trail = _Trail(surface, start.size, within)
     with suppress(_Ended), np.errstate(all="ignore"):
         scale = np.linalg.norm(trail.gradient(start))
         # From a warm start, a projection or two onto the tangent plane is all that it takes.
@@ -125,15 +140,15 @@ def _search(surface: Surface, start: FloatArray) -> tuple[float, FloatArray] | N
 
 @lru_cache(maxsize=4)
 def _stencil(size: int) -> FloatArray:
-    return _STEP * np.vstack([np.zeros(size), np.eye(size), -np.eye(size)])
+    return np.vstack([np.zeros(size), np.eye(size), -np.eye(size)])
 
 
 class _Trail:
     """Evaluates a surface for the optimiser, and judges each point by the conditions themselves."""
 
-    def __init__(self, surface: Surface, size: int) -> None:
-        self._surface = surface
-        self._stencil = _stencil(size)
+    def __init__(self, surface: Surface, size: int, within: _Tolerances) -> None:
+        self._surface, self._within = surface, within
+        self._stencil = within.step * _stencil(size)
         self._known: dict[bytes, FloatArray] = {}
         self._misfit, self._last_misfit = 1.0, np.inf
         self.is_closing_in, self.projection = False, np.zeros(size)
@@ -151,21 +166,21 @@ class _Trail:
     def gradient(self, point: FloatArray) -> FloatArray:
         """The gradient, by central differences."""
         around = self.values(point)
-        gradient = (around[1 : point.size + 1] - around[point.size + 1 :]) / (2 * _STEP)
+        gradient = (around[1 : point.size + 1] - around[point.size + 1 :]) / (2 * self._within.step)
         slope = np.linalg.norm(gradient)
         if not 0 < slope < np.inf:
             raise _Ended
         normal, distance = -gradient / slope, float(np.linalg.norm(point))
         # Each condition's miss, as a multiple of its tolerance.
         misfit = np.maximum(
-            abs(around[0]) / slope / _OFF_SURFACE,
-            np.linalg.norm(point - distance * normal) / max(distance, 1) / _OFF_NORMAL,
+            abs(around[0]) / slope / self._within.off_surface,
+            np.linalg.norm(point - distance * normal) / max(distance, 1) / self._within.off_normal,
         )
         self.is_closing_in = misfit < min(_CLOSE, self._last_misfit / 4)
         self.projection = normal * (normal @ point + around[0] / slope)
         self._last_misfit = misfit
         if misfit < self._misfit and distance < FARTHEST:
             self._misfit, self.best = misfit, (distance, normal)
-        if misfit < _GOOD_ENOUGH:
+        if misfit < self._within.good_enough:
             raise _Ended
         return gradient

@@ -10,7 +10,7 @@ from reliability.errors import AnalysisError
 from reliability.models.base import Problem, with_design_life
 from reliability.probability.variables import Variables
 
-_STEP = 1e-4
+_STEP, _ROUGH_STEP = 1e-4, 0.02
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,9 @@ def first_order(problem: Problem, lives: FloatArray) -> FirstOrder:
     """
     if problem.output == "margin":
         return margin_index(problem.function, problem.variables, lives, problem.reads_design_life)
-    life = _linearise(problem.function, problem.variables)
+    life = _linearise(
+        problem.function, problem.variables, step=_ROUGH_STEP if problem.is_rough else _STEP
+    )
     if life.mean <= 0:
         life = _undefined(life.shares.size, "the life is not positive at the mean inputs")
     log_variance = np.log1p((life.std / life.mean) ** 2)
@@ -70,14 +72,17 @@ def _undefined(size: int, obstacle: str) -> _Linearised:
 
 
 def _linearise(
-    function: Callable[[Values], FloatArray], variables: Variables, design_life: float = np.nan
+    function: Callable[[Values], FloatArray],
+    variables: Variables,
+    design_life: float = np.nan,
+    step: float = _STEP,
 ) -> _Linearised:
     means = variables.means()
     stds = np.array([law.std for law in variables.random.values()])
     size = means.size
     if not np.isfinite([means, stds]).all():
         return _undefined(size, "an input has no finite mean and variance")
-    steps = np.maximum(_STEP * stds, 1e-9 * np.abs(means))
+    steps = np.maximum(step * stds, 1e-9 * np.abs(means))
     points = means[:, np.newaxis] + np.hstack(
         [np.zeros((size, 1)), np.diag(steps), -np.diag(steps)]
     )

@@ -31,6 +31,7 @@ class LimitState:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self.dimension = len(problem.variables.random)
+        self.is_rough = problem.is_rough
         self.evaluations = 0
         self._life = np.nan
         self._threshold = 0.0

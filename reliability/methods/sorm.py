@@ -9,7 +9,7 @@ from reliability.methods.limit_state import LimitState
 from reliability.models.base import Problem
 
 # At a kink or a jump, the curvature found depends on the step.
-_STEPS = 0.01, 0.02
+_STEPS, _ROUGH_STEPS = (0.01, 0.02), (0.25, 0.5)
 _AGREEMENT = 0.02
 
 
@@ -20,7 +20,8 @@ def sorm(problem: Problem, lives: FloatArray, nearest: Form) -> tuple[FloatArray
     for i in np.flatnonzero(np.isfinite(nearest.beta)):
         state.set_life(lives[i])
         distance = nearest.beta[i]
-        fine, coarse = (_log_factor(state, distance, nearest.direction[i], h) for h in _STEPS)
+        steps = _ROUGH_STEPS if problem.is_rough else _STEPS
+        fine, coarse = (_log_factor(state, distance, nearest.direction[i], h) for h in steps)
         # The formula gives the probability of the side that the origin is not on.
         far_side = special.log_ndtr(-abs(distance)) + fine
         if abs(fine - coarse) < _AGREEMENT and far_side < 0:

@@ -95,6 +95,8 @@ class Problem:
     elementwise: bool = True
     # One evaluation takes tens of microseconds, so the default budget of samples is smaller.
     costly: bool = False
+    # The output comes from steps of varying length, so it is smooth only to about 1e-3.
+    is_rough: bool = False
     # A sentence on why the output is undefined for one sample's inputs, if the model can tell.
     explain: Callable[[Values], str] | None = None
     regions: tuple[Region, ...] = ()

@@ -11,8 +11,10 @@ import numpy as np
 from reliability.arrays import BoolArray, FloatArray, Values
 from reliability.errors import InputError, located
 from reliability.fatigue.crack_life import Cracks, Grown, grow
+from reliability.fatigue.discrete import DiscreteSpectrum
 from reliability.fatigue.paris import Growing
-from reliability.fatigue.spectra import Spectrum
+from reliability.fatigue.spectra import ConstantSpectrum, Spectrum
+from reliability.fatigue.tail_table import TailTable
 from reliability.models.base import OUTCOME, Figure, Likelihood, Monitoring, Problem, Region
 from reliability.models.crack import Crack
 from reliability.models.growth_law import GrowthLaw
@@ -27,7 +29,7 @@ from reliability.text import quoted
 
 _MUCH_OF_A_LIFE = 0.05
 _OUTSIDE = Region(
-    "p_outside_validity",
+    None,
     "share of members long outside the formulas' range",
     "{share} of the members spend over 5 % of their life where the stress intensity is "
     "extrapolated: deeper than 80 % of the thickness or than their length, over half the width, "
@@ -84,11 +86,7 @@ class CrackGrowth(LoadedModel):
         means, unit = self.mean_settings(variables), self._unit(life_unit)
         with np.errstate(all="ignore"):
             warnings = [*self._checked_parts(means)]
-            is_fixed = all(
-                self.expressions[key].names.isdisjoint(variables.random)
-                for key in self.loadings.numbers()
-            )
-            spectrum = as_one_table(self.loadings.spectrum(means, None)) if is_fixed else None
+            spectrum = self._fixed_spectrum(variables, means)
             at_means = self._life(spectrum, unit, means).item()
             monitoring = self._monitoring(variables, spectrum, unit, means)
         figures = [Figure("life_at_means", "life at the mean inputs", unit, at_means)]
@@ -106,6 +104,7 @@ class CrackGrowth(LoadedModel):
             variables,
             unit,
             costly=True,
+            is_rough=True,
             figures=tuple(figures),
             warnings=tuple(warnings),
             regions=(_OUTSIDE,) if has_range else (),
@@ -118,13 +117,28 @@ class CrackGrowth(LoadedModel):
     def cracks(self, settings: Values, spectrum: Spectrum | None = None) -> Cracks:
         """Each member's crack, under this spectrum or else the loading's."""
         own = within("crack", settings)
-        gradient = self.weld.gradient(within("weld", settings), self.crack.room(own)) if self.weld else None
+        gradient = (
+            self.weld.gradient(within("weld", settings), self.crack.room(own))
+            if self.weld
+            else None
+        )
         growing = Growing(
             self.growth.law(within("growth", settings)),
             spectrum or self.loadings.spectrum(settings, None),
             settings["stress_factor"],
         )
         return Cracks(self.crack.geometry(own, gradient), growing, *self.crack.limits(own))
+
+    def _fixed_spectrum(self, variables: Variables, means: Values) -> Spectrum | None:
+        """The spectrum in its quickest form, if it is the same for every member."""
+        expressions = (self.expressions[key] for key in self.loadings.numbers())
+        if not all(each.names.isdisjoint(variables.random) for each in expressions):
+            return None
+        spectrum = as_one_table(self.loadings.spectrum(means, None))
+        law = self.growth.law(within("growth", means))
+        if law.is_plain or isinstance(spectrum, ConstantSpectrum | DiscreteSpectrum):
+            return spectrum
+        return TailTable(spectrum, (np.sum(slope) for slope in law.exponents))
 
     def _grown(self, spectrum: Spectrum | None, settings: Values) -> Grown:
         latest: tuple[Any, ...] = getattr(_LATEST, "cracks", (None,) * 4)

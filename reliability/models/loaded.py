@@ -1,14 +1,12 @@
 """The base of the models that take a loading, or a mixture of them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cached_property
-
-import numpy as np
 
 from reliability.arrays import Number, Values
 from reliability.errors import InputError, located
 from reliability.models.block_loadings import BlockLoading
-from reliability.models.loadings import Loading, Needs
+from reliability.models.loadings import Loading
 from reliability.models.mixed_loading import Loadings
 from reliability.models.numeric import NumericModel
 from reliability.models.units import SECONDS

@@ -86,7 +86,7 @@ class Weld(Numeric):
         if crack.bending_share is not None:
             raise InputError(
                 "has one stress profile for the whole load, so the crack can have no "
-                'bending_share. Remove that, and put the bending in a "profile"; or use the kind "mk".'
+                'bending_share. Remove that, and put the bending in a "profile"; or use "mk".'
             )
         if self.thickness and room < np.inf and abs(room / self.thickness - 1) > 0.1:
             raise InputError(

@@ -108,7 +108,7 @@ def _figures(cracks: Cracks) -> Fields:
     times = STRENGTH_CYCLES * _DAMAGES[:, np.newaxis]
     sizes = _grown(free, ConstantSpectrum(strength), 1, times).sizes[..., 0].T
     limits, exponent = np.zeros(_DAMAGES.size), np.nan
-    if np.any(law.threshold):
+    if law.has_threshold:
         limits = _least_range(replace(cracks, start=tuple(sizes)), np.inf, _DAMAGES.size)
 
         def falling(damage: FloatArray, power: float) -> FloatArray:
