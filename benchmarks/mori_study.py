@@ -10,7 +10,7 @@ import xarray as xr
 
 import reliability as rel
 
-# Thickness, width, weld size and flank angle; then the printed concentration, strength and exponent.
+# Thickness, width, weld size, flank angle; then the printed concentration, strength and exponent.
 JOINTS = {
     "AT": (9, 27, 4.5, 45, 2.48, 178.0, 1.23),
     "BT": (16, 48, 8, 45, 2.82, 105.0, 1.15),

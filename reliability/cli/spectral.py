@@ -37,7 +37,7 @@ def spectral(
         str | None, typer.Option(metavar="NAME|NUMBER", help="The same.")
     ] = None,
     frequency_unit: Annotated[
-        str | None, typer.Option(metavar="Hz|rad/s", help="The same; by default Hz.")
+        str | None, typer.Option(metavar="Hz|kHz|rad/s", help="The same; by default Hz.")
     ] = None,
     interpolation: Annotated[
         str | None,

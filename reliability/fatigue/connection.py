@@ -3,12 +3,15 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import interpolate
 
 from reliability.arrays import FloatArray, IntArray, Number
 from reliability.fatigue.compiled import compiled
 
 # (3 pi / 4)^(1/3), printed as 1.33, returns the amplitude of a sine.
 _SINE = (3 * np.pi / 4) ** (1 / 3)
+# As a share of the largest range. A sine of 48 steps has 0.065.
+_LONGEST_STEP = 0.07
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,21 @@ class MasingPath:
         travel = self._rotation - np.where(self._origins < 0, 0, self._rotation[self._origins])
         return _from_origins(size * envelope.moment(scale * travel / size), self._origins)
 
+    def amplitudes(self) -> FloatArray:
+        """That of the half cycle which each step is part of, whatever smaller ones lie in it."""
+        rotation, origins = self._rotation, self._origins
+        is_first = origins < 0
+        # The envelope has a half cycle for each time that it is met on the other side.
+        sides = np.sign(rotation[is_first])
+        labels = origins.copy()
+        labels[is_first] = rotation.size + np.cumsum(np.diff(sides, prepend=sides[:1]) != 0)
+        start = np.where(is_first, 0, rotation[origins])
+        following = np.append(rotation[1:], rotation[-1])
+        travel = np.maximum(np.abs(rotation - start), np.abs(following - start))
+        widest = np.zeros(2 * rotation.size + 1)
+        np.maximum.at(widest, labels, np.where(is_first, np.abs(rotation), travel / 2))
+        return widest[labels]
+
 
 @compiled
 def _open_reversals(rotation: FloatArray) -> IntArray:
@@ -89,6 +107,28 @@ def _from_origins(changes: FloatArray, origins: IntArray) -> FloatArray:
         if origins[i] >= 0:
             changes[i] += changes[origins[i]]
     return changes
+
+
+def finer_steps(rotation: FloatArray) -> int:
+    """The parts into which each step must be cut for trapezoids to give the loops' areas."""
+    span = np.ptp(rotation)
+    return int(np.ceil(np.abs(np.diff(rotation)).max() / (_LONGEST_STEP * span))) if span else 1
+
+
+def refined(rotation: FloatArray, parts: int) -> FloatArray:
+    """The history on a smooth curve through its points, with the same peaks."""
+    if parts == 1:
+        return rotation
+    curve = interpolate.PchipInterpolator(np.arange(rotation.size), rotation)
+    return curve(np.arange((rotation.size - 1) * parts + 1) / parts)
+
+
+def closed(rotation: FloatArray) -> FloatArray:
+    """The history with its way back to the start, if that is more than a step."""
+    gap = rotation[0] - rotation[-1]
+    parts = int(2 * abs(gap) / (_LONGEST_STEP * np.ptp(rotation))) if gap else 0
+    way = np.sin(np.linspace(0, np.pi / 2, parts + 1)[1:-1]) ** 2 if parts > 2 else np.empty(0)
+    return np.append(rotation, rotation[-1] + gap * way)
 
 
 def work_increments(rotation: FloatArray, moment: FloatArray) -> FloatArray:

@@ -8,6 +8,7 @@ from reliability.arrays import FloatArray, IntArray, Number
 from reliability.fatigue.connection import (
     Envelope,
     MasingPath,
+    closed,
     running_effective_rotation,
     work_increments,
 )
@@ -62,7 +63,7 @@ class History:
 
     def sums(self, rule: str, power: float, scale: float = 1.0) -> FloatArray:
         """The running sum at each step, if the rotations are `scale` times as large."""
-        envelope, size = self.envelope, self.rotation.size
+        envelope = self.envelope
         if rule == "miner":
             cycles = self.cycles
             parts = (
@@ -73,13 +74,15 @@ class History:
         work = self._work(scale, dissipated=rule != "energy")
         if rule == "energy":
             return np.cumsum(work * envelope.plastic_rotation(scale * self.effective) ** power)
-        halves = self.half_cycles
-        if not halves.ranges.size:
-            return np.zeros(size)
-        own = np.minimum(halves.ends.searchsorted(np.arange(size)), halves.ends.size - 1)
-        return np.cumsum(
-            work * (envelope.plastic_rotation(scale * halves.ranges / 2) ** power)[own]
+        return np.cumsum(work * envelope.plastic_rotation(scale * self._amplitudes) ** power)
+
+    def dilution(self) -> float:
+        """The energy damage of the last pass over that by each half cycle's own amplitude."""
+        by_steps, by_cycles = (
+            np.diff(np.append(0, self.sums(rule, 1.0))[[-1 - self._once.size, -1]]).item()
+            for rule in ("energy", "energy-miner")
         )
+        return by_steps / by_cycles if by_cycles > 0 else 1.0
 
     def steady_sum(self, power: float, scale: float) -> float:
         """What a pass adds under "energy" once the effective rotation has settled."""
@@ -89,6 +92,13 @@ class History:
     @cached_property
     def _path(self) -> MasingPath:
         return MasingPath(self.rotation)
+
+    @cached_property
+    def _amplitudes(self) -> FloatArray:
+        if self._passes == 1:
+            return self._path.amplitudes()
+        # A half cycle that is open at the end of the last pass goes on into the next.
+        return MasingPath(np.append(self.rotation, self._once)).amplitudes()[: self.rotation.size]
 
     def _work(self, scale: float, *, dissipated: bool) -> FloatArray:
         """Over the plastic moment. Measured loops grow with the scale as Masing's would."""
@@ -132,6 +142,7 @@ class Endurance(Remembering):
         rule: str,
         power: float,
     ) -> None:
+        rotation = closed(rotation) if moment is None else rotation
         size = rotation.size
         self._passes = int(np.clip(_MOST_STEPS // size, 4, 64))
         self._history = history = History(rotation, moment, envelope, self._passes)

@@ -169,7 +169,9 @@ def _advance(
             doubt = added * (0.003 * abs(bulge) + 0.35 * abs(later - 0.75 * bulge))
             doubt = min(doubt, step * (max(w1, w2, w3, w4) - min(w1, w2, w3, w4)))
             turn = -5 * first[0, i] + 6 * second[0, i] + 8 * third[0, i] - 9 * last[0, i]
-            error = max(doubt / (cycles + added), 0.003 * step * abs(turn)) / TOLERANCE
+            # A wrong shape matters as much as the life that is left, of which this step is a sign.
+            share = added / (cycles + added)
+            error = max(doubt / added * share, 0.003 * step * abs(turn) * share) / TOLERANCE
             following = step * min(max(0.85 / np.cbrt(error), 0.2), 3.0)
             if error <= 1 or step <= shortest:
                 while passed[i] < len(times) and times[passed[i], member] <= cycles + added:

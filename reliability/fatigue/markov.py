@@ -36,17 +36,14 @@ class MarkovChain:
         if not 2 <= self.levels.size <= MAX_LEVELS or (np.diff(self.levels) <= 0).any():
             raise InputError(f"expected 2 to {MAX_LEVELS} rising levels.", "levels")
         falls = self._matrix(down, "down")
-        if (
-            up is None
-            and np.allclose(falls.sum(axis=1)[falls.any(axis=1)], 1)
-            and falls.any(axis=1).sum() > 1
-        ):
+        if up is None and _are_chances(falls) and falls.any(axis=1).sum() > 1:
             raise InputError(
                 "is missing, and chances alone do not say how often each maximum comes. Give it, "
                 "or give counts.",
                 "up",
             )
         rises = falls.T if up is None else self._matrix(up, "up")
+        _check_balance(falls, rises)
         self.down, self.up = _by_rows(falls), _by_rows(rises)
         self.maxima = _long_run_shares(self.down, self.up)
         # The record that it was estimated from, and its cycles there.
@@ -154,6 +151,26 @@ def estimate_chain(record: FloatArray, levels: int, about: CycleTable) -> Markov
     chain = MarkovChain.from_counts(grid, level_steps(record, grid))
     chain.record = about.with_cycles(repeating_cycles(record))
     return chain
+
+
+def _are_chances(matrix: FloatArray) -> bool:
+    """Whether each row adds up to one or to a hundred, but for rounding."""
+    sums = matrix.sum(axis=1)[matrix.any(axis=1)]
+    return any(np.allclose(sums, whole, rtol=0.02) for whole in (1, 100))
+
+
+def _check_balance(falls: FloatArray, rises: FloatArray) -> None:
+    """A record leaves each level as often as it comes to it."""
+    if any(_are_chances(matrix) or (matrix % 1).any() for matrix in (falls, rises)):
+        return
+    for key, leaving, coming in ("down", falls, rises), ("up", rises, falls):
+        out, into = leaving.sum(axis=1), coming.sum(axis=0)
+        for i in np.flatnonzero(np.abs(out - into) > 1 + 0.1 * np.maximum(out, into))[:1]:
+            raise InputError(
+                f"row {i + 1} counts {out[i]:g} steps from a level that the other matrix comes to "
+                f"{into[i]:g} times. Correct the counts.",
+                key,
+            )
 
 
 def _by_rows(matrix: FloatArray) -> FloatArray:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from reliability.io.cells import Cell, is_gap
 
-_BRACKETED = re.compile(r"\s*[(\[{]([^()\[\]{}]*)[)\]}]\s*$")
+_BRACKETED = re.compile(r"\s*[(\[{]((?:[^()\[\]{}]|\([^()\[\]{}]*\))*)[)\]}]\s*$")
 _UNIT = (
     r"-|1|%|[mu\u00b5\u03bc]?s|secs?|seconds?|min|h|hours?|days?|ts|rn|hz|rad(/s)?|deg|\u00b0c?|"
     r"[kmg]?pa|ksi|psi|[km]?n([-. *\u00b7]?m?m)?|kips?|lbf?|[km]?n/m?m\^?[2\u00b2]|"

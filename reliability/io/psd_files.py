@@ -1,17 +1,17 @@
 """A spectrum from a table: one of frequencies and densities, or a record to estimate it from."""
 
-import re
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from reliability.errors import InputError, located
-from reliability.fatigue.psd import HERTZ_PER, PSD
+from reliability.fatigue.psd import PSD
 from reliability.fatigue.welch import welch_psd
 from reliability.io.cells import to_number
 from reliability.io.counting import Count, Counting
 from reliability.io.layout import NUMBER, TIME, Column
+from reliability.io.psd_units import frequency_unit, signal_unit
 from reliability.io.table import Reading, Table, place_of
 from reliability.io.time_columns import seconds_per
 from reliability.text import listed, quoted
@@ -19,7 +19,7 @@ from reliability.validation import choice, positive
 
 CONTENTS = ("spectrum", "record")
 _FREQUENCY = r"freq|\bk?hz$|rad ?/ ?s(ec)?\W*$|omega|\u03c9|^[fw]\b"
-_PER = r"/ ?\(?(k?hz|rad)"
+_PER = r"/ ?\(?((k ?)?hz|rad)"
 # A record swings about its mean. A few values below zero are a spectrum's fault.
 _SWINGS = 0.1
 
@@ -85,6 +85,7 @@ def _content_of(table: Table) -> tuple[str, list[str]]:
     if any(
         c.kind == TIME or seconds_per(c) or c.mentions(r"^t\b|\btime|zeit")
         for c in table.columns[:3]
+        if not c.mentions(r"omega|\brad\b|freq|psd|spectr")
     ):
         return "record", []
     if any(column.mentions(_FREQUENCY) for column in numeric):
@@ -125,13 +126,7 @@ def _from_record(source: Any, sampling: Sampling) -> Found:
 
 def _from_points(table: Table, sampling: Sampling) -> PSD:
     frequency, density = _columns(table, sampling)
-    if density.mentions(
-        r"\bdb\b|sqrt|\u221a|\brt ?hz|amplitude|\basd\b|two.sided|double.sided|\blog"
-    ):
-        raise InputError(
-            f"{density.label} is not a one-sided power spectral density. Convert it to one."
-        )
-    unit = _frequency_unit(frequency, density, sampling.frequency_unit)
+    signal, unit = signal_unit(density), frequency_unit(frequency, density, sampling.frequency_unit)
     rows = table.rows()
     values = [table.numbers(column, rows) for column in (frequency, density)]
     for column, each in zip((frequency, density), values, strict=True):
@@ -149,9 +144,7 @@ def _from_points(table: Table, sampling: Sampling) -> PSD:
     if unit == "kHz" and density.mentions(r"/ ?\(?hz"):
         values[0], unit = 1000 * values[0], "Hz"
     psd = PSD(*values, frequency_unit=unit, interpolation=sampling.interpolation or "linear")
-    if signal := re.match(r"(?i)\(?(.+?)\)?(\^?2|\u00b2|\*\*2)\W*(/|s\b|$)", density.unit):
-        psd.unit = signal[1]
-    psd.warnings = tuple(table.warnings)
+    psd.unit, psd.warnings = signal, tuple(table.warnings)
     return psd
 
 
@@ -166,7 +159,9 @@ def _columns(table: Table, sampling: Sampling) -> tuple[Column, Column]:
             for c in numeric
             if c.mentions(_FREQUENCY) and not c.mentions(_PER) and c is not density
         ]
-        frequency = (named or numeric or table.columns)[0]
+        # Where each spectrum has its own frequencies, they stand to its left.
+        nearest = [c for c in named if density and c.index < density.index][-1:]
+        frequency = (nearest or named or numeric or table.columns)[0]
     others = [c for c in numeric if c is not frequency and (c.name or not frequency.name)]
     if density is None and len(others) != 1:
         names = listed(
@@ -181,29 +176,3 @@ def _columns(table: Table, sampling: Sampling) -> tuple[Column, Column]:
             f"{frequency.label} holds the frequencies. Choose one with densities.", "column"
         )
     return frequency, density or others[0]
-
-
-def _frequency_unit(frequency: Column, density: Column, given: str | None) -> str:
-    patterns = {"kHz": r"khz", "Hz": r"\bhz\b", "rad/s": r"rad|omega|\u03c9|^w\b"}
-    headed = next((unit for unit, pattern in patterns.items() if frequency.mentions(pattern)), None)
-    unit = headed or "Hz" if given is None else choice(given, HERTZ_PER, "unit", "frequency_unit")
-    if headed not in (None, unit):
-        raise InputError(
-            f'is "{unit}", but {frequency.label} is headed as {headed}. Correct one of the two.',
-            "frequency_unit",
-        )
-    if (
-        frequency.unit.strip("-")
-        and not headed
-        and given is None
-        and not frequency.mentions(r"1/s|cps")
-    ):
-        raise InputError(
-            f"{frequency.label} is in {quoted(frequency.unit)}. Convert it to Hz or rad/s."
-        )
-    if density.mentions(r"/ ?\(?k?hz" if unit == "rad/s" else r"/ ?\(?rad"):
-        raise InputError(
-            f"the frequencies are in {unit}, but {density.label} is per another unit. Convert one "
-            "of the two."
-        )
-    return unit

@@ -16,6 +16,12 @@ from reliability.models.connection_parts import (
 from reliability.text import listed, quoted
 from reliability.validation import number
 
+_HEADINGS = {
+    "column": r"rotat|theta|\u03b8|drehung",
+    "moment_column": r"\bmom|^b?m[xyz123]?\b|bending|\b(k ?)?n[-. *\u00b7]?m?m\W*$"
+    r"|\b(kips?|k|lbf?)\W?(in|ft)\b",
+}
+
 
 @dataclass(frozen=True, kw_only=True)
 class Rotating(Reading):
@@ -34,12 +40,20 @@ def read_history(source: Any, rotating: Rotating) -> RotationLoading:
     with located(file=place_of(source)):
         numeric = [c for c in Table(source, rotating).columns if c.kind == NUMBER]
         wanted: list[str | int | None] = []
-        for named, pattern in (
-            (rotating.column, r"rotat|theta|\u03b8|drehung"),
-            (rotating.moment_column, r"moment|^m\b"),
-        ):
-            headed = [column.name for column in numeric if column.mentions(pattern)]
-            wanted.append(headed[0] if named is None and len(headed) == 1 else named)
+        for key, pattern in _HEADINGS.items():
+            named = getattr(rotating, key)
+            headed = [column for column in numeric if column.mentions(pattern)]
+            if named is None and len(headed) > 1:
+                names = listed((quoted(column.name) for column in headed), "or", most=20)
+                raise InputError(
+                    f"is missing, and several columns could be it. Set it to {names}.", key
+                )
+            if named is None and headed and headed[0].mentions("plastic"):
+                raise InputError(
+                    f"{headed[0].label} is plastic, and the model needs the whole. Add the elastic "
+                    f"part, or set {key} if it is the whole after all."
+                )
+            wanted.append(headed[0].name if named is None and headed else named)
         if wanted[1] is None and (
             rotating.moment_unit is not None or rotating.moment_scale is not None
         ):

@@ -1,5 +1,6 @@
 """The life of a connection under a history of rotation that repeats (Mander, Pekcan and Chen)."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
@@ -7,12 +8,13 @@ import numpy as np
 
 from reliability.arrays import BoolArray, FloatArray, Number, Values
 from reliability.errors import InputError, located
+from reliability.fatigue.connection import Envelope
 from reliability.fatigue.connection_damage import CONNECTION_RULES, Endurance
 from reliability.models.base import Figure, Problem, Region
 from reliability.models.connection_parts import Connection, RotationLoading
 from reliability.models.numeric import Domain, Numbers, NumericModel, Setting, prefixed, within
 from reliability.probability.variables import Variables
-from reliability.text import quoted
+from reliability.text import listed, quoted
 from reliability.validation import choice
 
 
@@ -119,12 +121,23 @@ class ConnectionEnergy(NumericModel):
                     "cycles_per_block", "cycles in the history", "1", endurance.cycles_per_block
                 ),
             ),
-            warnings=tuple(
-                loading.doubts(
-                    envelope, self.connection.moment_unit, by_time_steps=self.rule == "energy"
-                )
-            ),
+            warnings=tuple(self._doubts(envelope)),
         )
+
+    def _doubts(self, envelope: Envelope) -> Iterator[str]:
+        joint = self.connection
+        yield from joint.doubts(envelope)
+        yield from self.loading.doubts(
+            envelope, joint.moment_unit, by_time_steps=self.rule == "energy"
+        )
+        unused = [
+            key
+            for key, value in joint.arguments.items()
+            if key.endswith(("_constant", "_exponent")) and value is not None
+            if key not in capacity_keys(self.rule)
+        ]
+        if unused:
+            yield f'The rule "{self.rule}" does not use the connection\'s {listed(unused)}.'
 
     def _life(
         self, endurance: Endurance, usual_yield: float, unit: str, settings: Values

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from reliability.arrays import FloatArray, Values
 from reliability.errors import InputError
-from reliability.fatigue.connection import Envelope, work_increments
+from reliability.fatigue.connection import Envelope, finer_steps, refined, work_increments
+from reliability.fatigue.connection_damage import History
 from reliability.models.base import Configured
 from reliability.models.numeric import Domain, Numbers, Numeric, Setting, one_of
 from reliability.text import listed, percentage
@@ -59,7 +60,7 @@ _DOMAINS = {
     "validated_rotation": Domain.POSITIVE,
 }
 _SAMPLES_PER_CYCLE = 48
-_IMPLAUSIBLE, _STILL, _NOTABLE = 0.5, 0.1, 0.15
+_IMPLAUSIBLE, _DILUTED = 0.5, 0.6
 
 
 def unit_name(given: object, units: dict[str, float], key: str) -> str:
@@ -149,6 +150,17 @@ class Connection(Numeric):
             )
         return found
 
+    def doubts(self, envelope: Envelope) -> list[str]:
+        """A warning if the preset's capacity is used for a connection that is unlike its own."""
+        ratio = envelope.yield_rotation / (
+            _ENVELOPE_KIP_INCH["plastic_moment"] / _ENVELOPE_KIP_INCH["stiffness"]
+        )
+        line = (
+            f"The connection yields at {ratio:.2g} times the rotation of the preset's. Check the "
+            "unit of its stiffness and plastic moment, and that the preset's capacity suits it."
+        )
+        return [line] * bool(self.preset and not 1 / 3 < ratio < 3)
+
     def moment(self, rotation: ArrayLike) -> FloatArray:
         """The envelope's, at a rotation in radians (eq. 16)."""
         return self.envelope().moment(np.asarray(rotation, float))
@@ -213,6 +225,13 @@ class RotationLoading(Configured):
                     "or of the rotation.",
                     "moment",
                 )
+            steps = np.abs(np.diff(self.radians))
+            if steps @ (steps > np.ptp(self.radians) / 2) > steps.sum() / 4:
+                raise InputError(
+                    "has too few points in a cycle to show the area of its loops. Give at least "
+                    "20 to a cycle, or leave out the moments.",
+                    "rotation",
+                )
 
     def __repr__(self) -> str:
         what = "moments and rotations" if self.moment is not None else "rotations"
@@ -225,7 +244,9 @@ class RotationLoading(Configured):
         if self.rotation is not None:
             rotation = finite_array(self.rotation, "rotation", signed=True)
             _check_length(rotation.size)
-            return factor * rotation
+            parts = finer_steps(rotation) if self.moment is None else 1
+            _check_length(rotation.size * parts)
+            return factor * refined(rotation, parts)
         amplitudes, counts = (
             finite_array(getattr(self, key), key, signed=False) for key in ("amplitudes", "counts")
         )
@@ -258,19 +279,21 @@ class RotationLoading(Configured):
         doubts, rotation = list(self.warnings), self.radians
         if not np.ptp(rotation):
             return [*doubts, "The history has no cycles, so it does no damage."]
-        moving = np.flatnonzero(np.abs(rotation - rotation[0]) > _STILL * np.ptp(rotation) / 2)
-        ending = np.flatnonzero(np.abs(rotation - rotation[-1]) > _STILL * np.ptp(rotation) / 2)
+        moments: Any = self.moments_in(unit)
         if (
             by_time_steps
-            and (still := 1 - (ending[-1] - moving[0] + 1) / rotation.size) > _NOTABLE
-            and rotation.size > 20
+            and (kept := History(rotation, moments, envelope, 2).dilution()) < _DILUTED
         ):
             doubts.append(
-                f"For {percentage(still)} of the history, at its ends, the connection hardly "
-                "moves. That lowers the effective rotation, and with it the energy damage. Cut "
-                "those parts off."
+                f'The rule "energy" gives only {percentage(kept)} of the damage of "energy-miner", '
+                "since quiet stretches and small cycles lower the effective rotation. Cut them "
+                'out, or use "energy-miner".'
             )
-        moments: Any = self.moments_in(unit)
+        if moments is not None and finer_steps(rotation) > 3:
+            doubts.append(
+                "The history has few points in a cycle, which cuts the corners of its loops and "
+                "understates the energy damage. Give at least 20 to a cycle."
+            )
         ratio = (
             1 if moments is None else np.ptp(moments) / (2 * envelope.moment(np.ptp(rotation) / 2))
         )

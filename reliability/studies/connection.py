@@ -21,7 +21,7 @@ def follow_history(connection: Connection, loading: RotationLoading) -> xr.Datas
         if set(capacity_keys(rule)) <= connection.numbers().keys():
             reached, power = capacity(rule, *connection.values(*capacity_keys(rule)))
             row[:] = history.sums(rule, float(power)) / reached
-    warnings = loading.doubts(envelope, unit, by_time_steps=True)
+    warnings = connection.doubts(envelope) + loading.doubts(envelope, unit, by_time_steps=True)
     if "validated_rotation" in connection.numbers():
         (limit,) = connection.values("validated_rotation")
         if loading.largest > limit:

@@ -77,3 +77,16 @@ STEP = [[0, 0, 0], [1, 0, 0], [1, 0, 0]]
 def test_bad_chains_are_refused(build, message):
     with pytest.raises(rel.InputError, match=message):
         build()
+
+
+@pytest.mark.parametrize(
+    ("down", "up", "message"),
+    [
+        ([[0, 0, 0], [1, 0, 0], [0.33, 0.66, 0]], None, "chances alone"),
+        ([[0, 0, 0], [100, 0, 0], [33, 67, 0]], None, "chances alone"),
+        ([[0, 0, 0], [200, 0, 0], [5, 0, 0]], [[0, 205, 0], [0] * 3, [0] * 3], "row 3 counts 5"),
+    ],
+)
+def test_matrices_that_would_lose_cycles_are_refused(down, up, message):
+    with pytest.raises(rel.InputError, match=message):
+        rel.MarkovChain([0, 10, 100], down, up)

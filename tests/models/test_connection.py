@@ -198,8 +198,8 @@ def test_a_history_with_no_cycles_does_no_damage(rule):
 def test_doubtful_histories_are_warned_of():
     sine = blocks([0.045], [3])
     assert "validated up to 0.04" in rel.connection_damage(CRACK, sine).attrs["warnings"]
-    padded = rel.RotationLoading(rotation=np.pad(sine.radians, 200), rotation_unit="rad")
-    assert "hardly moves" in rel.connection_damage(CRACK, padded).attrs["warnings"]
+    padded = rel.RotationLoading(rotation=np.pad(sine.radians, 2000), rotation_unit="rad")
+    assert "quiet stretches" in rel.connection_damage(CRACK, padded).attrs["warnings"]
     moment = rel.connection_damage(CRACK, sine).moment.values
     wrong = rel.RotationLoading(
         rotation=sine.radians, rotation_unit="rad", moment=moment, moment_unit="kNm"
@@ -247,3 +247,60 @@ LOOP = {"rotation": [0, 0.01, 0.01, 0, 0], "rotation_unit": "rad", "moment_unit"
 def test_bad_input_is_refused(build, message):
     with pytest.raises(rel.InputError, match=message):
         build()
+
+
+def life_in_blocks(loading, rule):
+    model = rel.ConnectionEnergy(connection=CRACK, loading=loading, rule=rule)
+    return rel.sample(model, {}, 1, life_unit="blocks").life.values.item()
+
+
+@pytest.mark.parametrize("rule", ["energy", "energy-miner", "miner"])
+@pytest.mark.parametrize(("peaks", "cycles"), [([0, *[1, -1] * 5, 0], 5), ([1, -1], 1)])
+def test_a_history_of_peaks_alone_has_the_loops_between_them(rule, peaks, cycles):
+    loading = rel.RotationLoading(rotation=0.01 * np.array(peaks), rotation_unit="rad")
+    assert cycles * life_in_blocks(loading, rule) == pytest.approx(
+        steady_life(rule, 0.01), rel=0.12
+    )
+
+
+def test_measured_peaks_alone_are_refused():
+    with pytest.raises(rel.InputError, match="too few points in a cycle"):
+        rel.RotationLoading(
+            rotation=[0, 1, -1, 1], moment=[0, 9, -9, 9], rotation_unit="%", moment_unit="kNm"
+        )
+
+
+@pytest.mark.parametrize("noise", [1e-4, 5e-4])
+def test_noise_does_not_cut_up_the_half_cycles(noise):
+    rotation = 0.02 * np.sin(np.linspace(0, 10 * np.pi, 10_000))
+    rotation += np.random.default_rng(0).normal(0, noise, rotation.size)
+    found = life_in_blocks(
+        rel.RotationLoading(rotation=rotation, rotation_unit="rad"), "energy-miner"
+    )
+    assert 0.7 < 5 * found / steady_life("energy-miner", 0.02) < 1.03
+
+
+def test_small_cycles_in_the_middle_are_said_to_dilute_the_energy_damage():
+    found = rel.connection_damage(CRACK, blocks([0.02, 0.001, 0.02], [2, 200, 3]))
+    assert "quiet stretches and small cycles" in found.attrs["warnings"]
+
+
+@pytest.mark.parametrize("name", ["Mz (kNm)", "M3 (kN-m)", "Bending (kNm)", "End I (kip-in)"])
+def test_a_column_of_moments_is_known_by_its_unit(name):
+    sine = blocks([0.02], [2])
+    table = {"rotation (rad)": sine.radians, name: rel.connection_damage(CRACK, sine).moment.values}
+    assert rel.read_rotations(table).moment is not None
+    with pytest.raises(rel.InputError, match="moment_column: is missing, and several"):
+        rel.read_rotations(table | {"other (kNm)": table[name]})
+
+
+@pytest.mark.parametrize(
+    ("given", "warning"),
+    [({"rotation_constant": 0.01}, "does not use"), ({"plastic_moment": 200}, "8.9 times the rot")],
+)
+def test_doubtful_constants_are_warned_of(given, warning):
+    joint = rel.Connection(
+        preset="top-and-seat-angle", limit_state="fracture", moment_unit="kNm", **given
+    )
+    model = rel.ConnectionEnergy(connection=joint, loading=blocks([0.02], [1]))
+    assert warning in rel.failure_probability(model, {}, 1, samples=10).attrs["warnings"]
