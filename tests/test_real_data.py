@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import rainflow as peer
-from scipy import special
+from scipy import io, optimize, special, stats
 
 import reliability as rel
 
@@ -153,3 +153,34 @@ def test_the_work_in_measured_loops(expected):
         expected["hysteresis"]["hysteresis_SPC1.csv"]["work_kN_mm"], rel=1e-9
     )
     assert found.damage.isnull().all()
+
+
+def test_growth_constants_from_half_of_virklers_specimens_predict_the_other_half():
+    """The range of 48.28 MPa and the width of 152.4 mm are the literature's, not the file's."""
+    table = io.loadmat(SHARED / "data/wafo_virkler.mat")["v"]
+    size, fitted, others = table[:, 0], table[:, 1::2], table[-1, 2::2]
+    middle = (size[1:] + size[:-1]) / 2
+    log_k = np.log(48.28 * np.sqrt(np.pi * middle / np.cos(np.pi * middle / 152.4)) / 300)
+    constants = []
+    for cycles in fitted.T:
+
+        def misfit(p, cycles=cycles):
+            return np.cumsum(np.diff(size) / np.exp(p[0] + p[1] * log_k)) - cycles[1:]
+
+        constants.append(optimize.least_squares(misfit, [-9, 3]).x)
+    level, exponent = np.transpose(constants)
+    variables = rel.Variables(
+        level=rel.Normal(mean=level.mean(), std=level.std(ddof=1)),
+        m=rel.Normal(mean=exponent.mean(), std=exponent.std(ddof=1)),
+        correlations={("level", "m"): np.corrcoef(level, exponent)[0, 1]},
+    )
+    model = rel.CrackGrowth(
+        crack=rel.Crack(shape="centre", width=152.4, initial_size=9, critical_size=49.8),
+        growth=rel.GrowthLaw(
+            units="N-mm", constant="exp(level) / 300**m", exponent="m", threshold=0
+        ),
+        loading=rel.ConstantLoading(range=48.28),
+    )
+    lives = rel.sample(model, variables, 20_000).life.values
+    assert lives.mean() == pytest.approx(others.mean(), abs=3 * others.std() * np.sqrt(2 / 34))
+    assert stats.ks_2samp(lives, others).pvalue > 0.05

@@ -61,11 +61,13 @@ def grow(cracks: Cracks, count: int, times: FloatArray | None = None) -> Grown:
     state: FloatArray = np.zeros((3, count))
     passed: IntArray = np.zeros(count, np.int64)
     stages, trial, rounds = (first, first, first), logs, 0
+    # The rate can jump at a threshold, and between the branches of a weld's formula.
+    wariness = 0.35 if cracks.growing.law.has_threshold or cracks.shape.gradient else 0.1
     while True:
         shortest = _SHORTEST_STEP * 1.03 ** max(rounds - _PATIENCE, 0)
         left = _advance(
             logs, ends, first, outside, state, passed, members, *stages,
-            trial, rates.outside(trial), times, *found, shortest, not rounds,
+            trial, rates.outside(trial), times, *found, shortest, wariness, not rounds,
         )  # fmt: skip
         if not left:
             return found._replace(sizes=np.exp(found.sizes))
@@ -145,6 +147,7 @@ def _advance(
     shares_outside: FloatArray,
     sizes: FloatArray,
     shortest: float,
+    wariness: float,
     is_start: bool,
 ) -> int:
     """Accept or shorten each member's trial step, in place. Returns how many are still growing."""
@@ -163,16 +166,16 @@ def _advance(
             half = np.sqrt(w4 / w1)
             most, rise = half * np.sqrt(half), np.log(w4 / w1) + 1e-30
             bulge, later = w2 / (w1 * half) - 1, w3 / (w1 * most) - 1
-            grown = np.expm1(rise)
+            grown = w4 / w1 - 1 if abs(rise) > 1e-6 else rise
             added = step * grown / rise * (2 * w1 + 3 * w2 + 4 * w3) / (2 + 3 * half + 4 * most)
             # The second term is small on a smooth curve, and sees a jump wherever it lies.
-            doubt = added * (0.003 * abs(bulge) + 0.35 * abs(later - 0.75 * bulge))
+            doubt = (0.003 + 0.02 * abs(rise)) * abs(bulge) + wariness * abs(later - 0.75 * bulge)
+            doubt *= added
             doubt = min(doubt, step * (max(w1, w2, w3, w4) - min(w1, w2, w3, w4)))
             turn = -5 * first[0, i] + 6 * second[0, i] + 8 * third[0, i] - 9 * last[0, i]
-            # A wrong shape matters as much as the life that is left, of which this step is a sign.
-            share = added / (cycles + added)
-            error = max(doubt / added * share, 0.003 * step * abs(turn) * share) / TOLERANCE
-            following = step * min(max(0.85 / np.cbrt(error), 0.2), 3.0)
+            error = max(doubt / (cycles + added), 0.001 * step * abs(turn)) / TOLERANCE
+            root = np.sqrt(np.sqrt(error))  # Its power of 1.5 stands in for a cube root.
+            following = step * min(max(0.9 / (root * np.sqrt(root)), 0.2), 3.0)
             if error <= 1 or step <= shortest:
                 while passed[i] < len(times) and times[passed[i], member] <= cycles + added:
                     part = np.log1p((times[passed[i], member] - cycles) / added * grown) / rise
@@ -195,9 +198,10 @@ def _advance(
             gap = min(gap, (ends[tip, i] - logs[tip, i]) / (first[tip, i] + 1e-300))
         if is_start and gap <= 0:
             life = 0.0
-        elif life < 0 and gap < _NEAR_THE_END:
+        elif life < 0 and (gap < _NEAR_THE_END or (gap < 0.2 and gap * w1 < 0.002 * cycles)):
             gap = max(gap, -step)
-            life = max(cycles + first[tips, i] * gap * np.exp(min(decay * gap / 2, 1.0)), 0.0)
+            rise = min(decay * gap, 1.0) + 1e-30
+            life = max(cycles + first[tips, i] * gap * np.expm1(rise) / rise, 0.0)
         if life < 0:
             state[0, i] = min(max(following, shortest), _LONGEST_STEP, gap)
             left += 1

@@ -94,38 +94,39 @@ class SurfaceShape(Shape):
 
     def _factors(self, sizes: FloatArray) -> tuple[FloatArray, FloatArray]:
         depth, half = sizes
-        x = np.minimum(depth / self.thickness, 1.0)
-        ratio = depth / half
-        log_r = -np.abs(np.log(ratio))
-        # numpy's exponentials work on many numbers at once, and numba's on one.
-        powers = np.exp(np.array([[1.65], [0.75]]) * log_r)
-        across = np.minimum(2 * half / self.width * np.sqrt(x), _NEARLY_THROUGH)
-        tension, bending = _newman_raju(depth, ratio, x, across, powers)
+        # numpy's powers work on many numbers at once, and numba's on one.
+        powers = np.multiply.outer([-1.65, -0.75], np.abs(np.log(depth / half)))
+        plate = np.atleast_1d(self.thickness, self.width)
+        tension, bending = _newman_raju(depth, half, *plate, np.exp(powers, out=powers))
         return tension, bending
 
 
 @compiled
 def _newman_raju(
-    depths: FloatArray, ratios: FloatArray, xs: FloatArray, across: FloatArray, powers: FloatArray
+    depths: FloatArray,
+    halves: FloatArray,
+    thickness: FloatArray,
+    width: FloatArray,
+    powers: FloatArray,
 ) -> FloatArray:
     """By load, tip and member. The first tip is the deepest point, and the second the surface."""
     result = np.empty((2, 2, depths.size))
     for i in range(depths.size):
-        x, x2, p = xs[i], xs[i] ** 2, powers[1, i]
-        if ratios[i] <= 1:
-            r = ratios[i]
+        x = min(depths[i] / thickness[min(i, thickness.size - 1)], 1.0)
+        across = min(2 * halves[i] / width[min(i, width.size - 1)] * np.sqrt(x), _NEARLY_THROUGH)
+        r, x2, p = min(depths[i], halves[i]) / max(depths[i], halves[i]), x * x, powers[1, i]
+        if depths[i] <= halves[i]:
             m1, m2 = 1.13 - 0.09 * r, 0.89 / (0.2 + r) - 0.54
             m3 = 0.5 - 1 / (0.65 + r) + 14 * (1 - r) ** 24
             deepest, surface = 1.0, (1.1 + 0.35 * x2) * np.sqrt(r)
             h1 = 1 - (0.34 + 0.11 * r) * x
             h2 = 1 - (1.22 + 0.12 * r) * x + (0.55 - 1.05 * p + 0.47 * p * p) * x2
         else:
-            r = 1 / ratios[i]
             m1, m2, m3 = np.sqrt(r) * (1 + 0.04 * r), 0.2 * r**4, -0.11 * r**4
             deepest, surface = np.sqrt(r), 1.1 + 0.35 * r * x2
             h1 = 1 - (0.04 + 0.41 * r) * x + (0.55 - 1.93 * p + 1.38 * p * p) * x2
             h2 = 1 - (2.11 - 0.77 * r) * x + (0.55 - 0.72 * p + 0.14 * p * p) * x2
-        shrink = (1 + 1.464 * powers[0, i]) * np.cos(np.pi / 2 * across[i])
+        shrink = (1 + 1.464 * powers[0, i]) * np.cos(np.pi / 2 * across)
         common = (m1 + (m2 + m3 * x2) * x2) * np.sqrt(np.pi * depths[i] / shrink)
         result[0, 0, i], result[0, 1, i] = common * deepest, common * surface
         result[1, 0, i], result[1, 1, i] = common * deepest * h2, common * surface * h1

@@ -25,7 +25,13 @@ class TailTable(Spectrum):
         # Ranges far below the mean add nothing to any moment.
         self._span = float(np.log(1e5 * self._top / max(np.sum(spectrum.moment(1.0, 1.0)), 1e-20)))
         ranges = self._top * np.exp(np.linspace(-self._span, 0, _POINTS))
-        self._tails = {slope: spectrum.moment(slope, 1.0, ranges) for slope in slopes}
+        shares = -np.diff(spectrum.moment(0.0, 1.0, ranges))
+        self._tails = {}
+        for slope in slopes:
+            above, powers = spectrum.moment(slope, 1.0, ranges), ranges**slope
+            # Among the small ranges, those differences may be rounding alone.
+            parts = np.clip(-np.diff(above), shares * powers[:-1], shares * powers[1:])
+            self._tails[slope] = np.array([above, -np.append(0, parts.cumsum())])
 
     def moment(
         self, slope: Number, reference: Number, low: Number = 0.0, high: Number = np.inf
@@ -38,15 +44,20 @@ class TailTable(Spectrum):
 
 @compiled
 def _between(tails: FloatArray, span: float, start: FloatArray, stop: FloatArray) -> FloatArray:
-    """Each of the two ends is one logarithm, or one for each member."""
-    result, last = np.empty(max(start.size, stop.size)), tails.size - 1
+    """Each of the two ends is one logarithm, or one for each member.
+
+    The second row of `tails` is the first less its total, and keeps the small ranges' digits.
+    """
+    result, last = np.empty(max(start.size, stop.size)), tails.shape[1] - 1
     for i in range(result.size):
-        total, sign = 0.0, 1.0
-        for end in start[min(i, start.size - 1)], stop[min(i, stop.size - 1)]:
+        total, sign, row = 0.0, -1.0, 0
+        for end in stop[min(i, stop.size - 1)], start[min(i, start.size - 1)]:
             place = max(last * (1 + end / span), 0.0)
             if place < last:
                 cell = int(place)
-                total += sign * (tails[cell] + (place - cell) * (tails[cell + 1] - tails[cell]))
+                row |= int(sign < 0 and tails[0, cell] > 0.999 * tails[0, 0])
+                here, rise = tails[row, cell], tails[row, cell + 1] - tails[row, cell]
+                total += sign * (here + (place - cell) * rise)
             sign = -sign
         result[i] = max(total, 0.0)
     return result
