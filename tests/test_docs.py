@@ -8,10 +8,11 @@ import pytest
 import reliability as rel
 from reliability.io.counting import Counting
 from reliability.io.histograms import Binning
+from reliability.io.profiles import Profiling
 from reliability.io.specimens import Fitting
 from reliability.models.kinds import KINDS
 from reliability.probability.families import FAMILIES
-from reliability.scenario.parts import CURVES, LOADINGS
+from reliability.scenario.parts import CURVES, LOADINGS, PLAIN_PARTS
 from reliability.scenario.schema import Range
 from reliability.studies.case import ANALYSIS_KEYS
 
@@ -43,7 +44,8 @@ def test_scenario_examples_run_without_warnings(code, tmp_path):
 
 def test_every_scenario_key_is_in_the_manual():
     keys = {*ANALYSIS_KEYS, *Range.model_fields, *KINDS, *FAMILIES}
-    parts = *CURVES.values(), *LOADINGS.values(), Counting, Binning, Fitting
+    parts = *CURVES.values(), *LOADINGS.values(), Counting, Binning, Fitting, Profiling
+    parts += *PLAIN_PARTS.values(), rel.Weld, rel.Inspection
     for maker in *KINDS.values(), *FAMILIES.values(), *parts:
         keys.update(inspect.signature(maker).parameters)
     manual = "".join(PAGES.values())

@@ -129,7 +129,9 @@ def _figures(result: xr.Dataset) -> Table:
     table = new_table("from the model", "value", "95 % interval", labels=1)
     for key, field in result.data_vars.items():
         name = str(key)
-        is_other = "topic" in field.attrs or name.endswith(_NOT_FIGURES)
+        is_other = (
+            "topic" in field.attrs or name.endswith(_NOT_FIGURES) or name.startswith("point_")
+        )
         if is_other or field.ndim or "design_life" not in result.dims:
             continue
         value = field.item()
