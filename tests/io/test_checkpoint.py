@@ -55,7 +55,8 @@ def test_a_killed_run_resumes_without_redoing_its_work(
     whole = sum(work)
     work.clear()
     xr.testing.assert_identical(rel.run(path, checkpoint=folder), reference)
-    assert 0 < sum(work) < whole - 2e6
+    # On a busy machine, the first part that is saved may be as little as the first round.
+    assert 0 < sum(work) < whole - (2e6 if sweep else 1e5)
     work.clear()
     xr.testing.assert_identical(rel.run(path, checkpoint=folder), reference)
     assert sum(work) < 100

@@ -88,9 +88,9 @@ def test_a_limit_state_that_cannot_be_reached_gives_no_number():
 def test_each_life_starts_from_the_design_points_before_it(monkeypatch):
     starts, search = [], design_point._search
 
-    def recorded(surface, start):
+    def recorded(surface, start, within):
         starts.append(start.item())
-        return search(surface, start)
+        return search(surface, start, within)
 
     monkeypatch.setattr(design_point, "_search", recorded)
     variables = {"x": rel.LogNormal(log_mean=0, log_std=1)}
