@@ -22,8 +22,8 @@ if TYPE_CHECKING:
     from reliability.models.block_loadings import HistogramLoading, HistoryLoading
     from reliability.models.code_curve import CodeCurve
     from reliability.models.combined_stress import CombinedStress
+    from reliability.models.connection import Connection
     from reliability.models.connection_energy import ConnectionEnergy
-    from reliability.models.connection_parts import Connection, RotationLoading
     from reliability.models.crack import Crack
     from reliability.models.crack_growth import CrackGrowth
     from reliability.models.equivalent_amplitude import EquivalentAmplitude
@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from reliability.models.inspections import Inspection, InspectionPlan
     from reliability.models.loadings import ConstantLoading, WeibullLoading
     from reliability.models.random_loadings import MarkovLoading, PSDLoading
+    from reliability.models.rotation_loading import RotationLoading
     from reliability.models.sn import SN
     from reliability.models.sn_curves import SNCurve
     from reliability.models.weld import Weld
@@ -132,8 +133,8 @@ _HOMES = {
     "models.block_loadings": "HistogramLoading HistoryLoading",
     "models.code_curve": "CodeCurve",
     "models.combined_stress": "CombinedStress",
+    "models.connection": "Connection",
     "models.connection_energy": "ConnectionEnergy",
-    "models.connection_parts": "Connection RotationLoading",
     "models.crack": "Crack",
     "models.crack_growth": "CrackGrowth",
     "models.equivalent_amplitude": "EquivalentAmplitude",
@@ -143,6 +144,7 @@ _HOMES = {
     "models.inspections": "Inspection InspectionPlan",
     "models.loadings": "ConstantLoading WeibullLoading",
     "models.random_loadings": "MarkovLoading PSDLoading",
+    "models.rotation_loading": "RotationLoading",
     "models.sn": "SN",
     "models.sn_curves": "SNCurve",
     "models.weld": "Weld",

@@ -15,9 +15,10 @@ from reliability.io.psd_files import Sampling, read_spectrum
 from reliability.io.rotations import Rotating, read_history
 from reliability.methods.engine import Engine
 from reliability.methods.settings import MAX_SEED
+from reliability.models.connection import Connection
 from reliability.models.connection_energy import check_parts
-from reliability.models.connection_parts import Connection, RotationLoading
 from reliability.models.random_loadings import hermite_of, method_name
+from reliability.models.rotation_loading import RotationLoading
 from reliability.report.progress import progress_display
 from reliability.studies.connection import follow_history
 from reliability.studies.spectral import compare_methods

@@ -7,12 +7,8 @@ from reliability.errors import InputError, located
 from reliability.io.counting import Count, Counting
 from reliability.io.layout import NUMBER
 from reliability.io.table import Reading, Table, place_of
-from reliability.models.connection_parts import (
-    KILONEWTON_METRES,
-    RADIANS,
-    RotationLoading,
-    unit_name,
-)
+from reliability.models.connection import KILONEWTON_METRES, unit_name
+from reliability.models.rotation_loading import RADIANS, RotationLoading
 from reliability.text import listed, quoted
 from reliability.validation import number
 

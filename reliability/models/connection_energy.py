@@ -11,8 +11,9 @@ from reliability.errors import InputError, located
 from reliability.fatigue.connection import Envelope
 from reliability.fatigue.connection_damage import CONNECTION_RULES, Endurance
 from reliability.models.base import Figure, Problem, Region
-from reliability.models.connection_parts import Connection, RotationLoading
+from reliability.models.connection import Connection
 from reliability.models.numeric import Domain, Numbers, NumericModel, Setting, prefixed, within
+from reliability.models.rotation_loading import RotationLoading
 from reliability.probability.variables import Variables
 from reliability.text import listed, quoted
 from reliability.validation import choice

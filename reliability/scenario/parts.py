@@ -22,7 +22,7 @@ from reliability.io.specimens import Fitting, fit_table
 from reliability.io.table import Reading
 from reliability.models.block_loadings import HistogramLoading, HistoryLoading
 from reliability.models.code_curve import CodeCurve
-from reliability.models.connection_parts import Connection, RotationLoading
+from reliability.models.connection import Connection
 from reliability.models.crack import Crack
 from reliability.models.fitted_curve import FittedCurve
 from reliability.models.formula import as_expression
@@ -30,6 +30,7 @@ from reliability.models.growth_law import GrowthLaw
 from reliability.models.inspections import Inspection, InspectionPlan
 from reliability.models.loadings import ConstantLoading, Loading, WeibullLoading
 from reliability.models.random_loadings import MarkovLoading, PSDLoading
+from reliability.models.rotation_loading import RotationLoading
 from reliability.models.sn_curves import BaseCurve, SNCurve
 from reliability.models.weld import Weld
 from reliability.scenario.schema import as_table, call, selected

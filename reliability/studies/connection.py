@@ -5,8 +5,9 @@ import xarray as xr
 
 from reliability.fatigue.connection import effective_rotation_by_cycles, work_increments
 from reliability.fatigue.connection_damage import CONNECTION_RULES, History
+from reliability.models.connection import Connection
 from reliability.models.connection_energy import capacity, capacity_keys
-from reliability.models.connection_parts import Connection, RotationLoading
+from reliability.models.rotation_loading import RotationLoading
 from reliability.studies.record import TEXT, labelled, plain_dataset
 
 _BY_STEP = ("step",)

@@ -55,6 +55,11 @@ def failure_curve(case: Case, budget: Budget, engine: Engine) -> tuple[Record, C
         warnings = [f"Without the inspections: {line}" for line in findings.about_method()]
         warnings = [*findings.about_model(), *about_update(estimate), *warnings]
         warnings += [f"Without the inspections: {line}" for line in about_checks]
+        if (last := case.problem.last_inspection) >= case.points.max():
+            warnings.append(
+                f"No design life comes after the inspection at {last:g} {problem.life_unit}, so it "
+                "changes no Pf. Lives count from the start of service."
+            )
     periods = {} if lives is None else _in_periods(estimate)
     record = Record(
         fields=_estimates(estimate) | beside | periods | checks | _from_model(problem, prior),

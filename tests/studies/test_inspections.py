@@ -210,3 +210,9 @@ def test_findings_that_the_model_cannot_explain(example):
 def test_bad_inspections_are_refused(example, inspection, settings, message):
     with pytest.raises(rel.InputError, match=message):
         run(example, rel.Inspection(time=10, **inspection), [20], **settings)
+
+
+def test_an_inspection_after_every_life_is_said_to_change_nothing(example):
+    result = run(example, example.model.inspections, [5, 10], target_cov=0.1)
+    np.testing.assert_array_equal(result.pf, result.pf_uninspected)
+    assert "changes no Pf" in result.attrs["warnings"]

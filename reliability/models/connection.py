@@ -1,20 +1,16 @@
-"""A connection's envelope and capacity, and the history of rotation that it is put through."""
+"""A connection's envelope and capacity."""
 
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from reliability.arrays import FloatArray, Values
 from reliability.errors import InputError
-from reliability.fatigue.connection import Envelope, finer_steps, refined, work_increments
-from reliability.fatigue.connection_damage import History
-from reliability.models.base import Configured
-from reliability.models.numeric import Domain, Numbers, Numeric, Setting, one_of
-from reliability.text import listed, percentage
-from reliability.validation import choice, finite_array, folded
+from reliability.fatigue.connection import Envelope
+from reliability.models.numeric import Domain, Numbers, Numeric, Setting
+from reliability.text import listed
+from reliability.validation import choice, folded
 
 _KIP_INCH = 4.4482216152605 * 0.0254
 KILONEWTON_METRES = {
@@ -25,8 +21,6 @@ KILONEWTON_METRES = {
     "kip-in": _KIP_INCH,
     "kip-ft": 12 * _KIP_INCH,
 }
-RADIANS = {"rad": 1.0, "mrad": 1e-3, "deg": np.pi / 180, "%": 0.01}
-MAX_STEPS = 2_000_000
 
 PRESET = "top-and-seat-angle"
 _ENVELOPE_KIP_INCH = {"stiffness": 120_000.0, "plastic_moment": 200.0}
@@ -59,8 +53,8 @@ _DOMAINS = {
     "energy_exponent": Domain.POSITIVE,
     "validated_rotation": Domain.POSITIVE,
 }
-_SAMPLES_PER_CYCLE = 48
-_IMPLAUSIBLE, _DILUTED = 0.5, 0.6
+# No connection turns this many radians.
+IMPLAUSIBLE = 0.5
 
 
 def unit_name(given: object, units: dict[str, float], key: str) -> str:
@@ -143,7 +137,7 @@ class Connection(Numeric):
         found = Envelope(
             *(self.values(*keys) if settings is None else (settings[k].item() for k in keys))
         )
-        if found.hardening == 1 or found.yield_rotation > _IMPLAUSIBLE:
+        if found.hardening == 1 or found.yield_rotation > IMPLAUSIBLE:
             raise InputError(
                 "the envelope never yields. The stiffness is a moment per radian, and hardening "
                 "is the last stiffness over the first, below 1."
@@ -187,124 +181,3 @@ class Connection(Numeric):
         )
         with np.errstate(divide="ignore"):
             return moment * constant / np.abs(plastic_rotation) ** exponent
-
-
-@dataclass(frozen=True, kw_only=True, repr=False)
-class RotationLoading(Configured):
-    """A history of `rotation` at even steps of time, with its `moment` if that is known.
-
-    Or blocks of sine cycles, by their `amplitudes` and `counts`, in their order.
-    """
-
-    rotation_unit: str
-    rotation: ArrayLike | None = None
-    moment: ArrayLike | None = None
-    moment_unit: str | None = None
-    amplitudes: ArrayLike | None = None
-    counts: ArrayLike | None = None
-    warnings: tuple[str, ...] = ()
-
-    def __post_init__(self) -> None:
-        one_of(self, "rotation", "amplitudes")
-        one_of(self, "amplitudes", "moment", needed=False)
-        if (self.amplitudes is None) != (self.counts is None):
-            raise InputError("amplitudes and counts go together. Give both.")
-        if (self.moment is None) != (self.moment_unit is None):
-            raise InputError("moment and moment_unit go together. Give both.")
-        if (largest := self.largest) > _IMPLAUSIBLE:
-            raise InputError(
-                f"gives a rotation of {largest:.3g} rad, which no connection has. Check it.",
-                "rotation_unit",
-            )
-        moments = self.moments_in("kNm")
-        if moments is not None:
-            work = work_increments(self.radians, moments)
-            if work.sum() < -0.01 * np.abs(work).sum():
-                raise InputError(
-                    "the loops run backward, and give out energy. Change the sign of the moment "
-                    "or of the rotation.",
-                    "moment",
-                )
-            steps = np.abs(np.diff(self.radians))
-            if steps @ (steps > np.ptp(self.radians) / 2) > steps.sum() / 4:
-                raise InputError(
-                    "has too few points in a cycle to show the area of its loops. Give at least "
-                    "20 to a cycle, or leave out the moments.",
-                    "rotation",
-                )
-
-    def __repr__(self) -> str:
-        what = "moments and rotations" if self.moment is not None else "rotations"
-        return f"<{self.radians.size:,} {what}, up to {self.largest:.6g} rad>"
-
-    @cached_property
-    def radians(self) -> FloatArray:
-        """The rotation at each step."""
-        factor = RADIANS[unit_name(self.rotation_unit, RADIANS, "rotation_unit")]
-        if self.rotation is not None:
-            rotation = finite_array(self.rotation, "rotation", signed=True)
-            _check_length(rotation.size)
-            parts = finer_steps(rotation) if self.moment is None else 1
-            _check_length(rotation.size * parts)
-            return factor * refined(rotation, parts)
-        amplitudes, counts = (
-            finite_array(getattr(self, key), key, signed=False) for key in ("amplitudes", "counts")
-        )
-        if amplitudes.size != counts.size or (counts % 1).any():
-            raise InputError("expected a whole number of cycles for each amplitude.", "counts")
-        _check_length(counts.sum() * _SAMPLES_PER_CYCLE)
-        sine = np.sin(2 * np.pi * np.arange(1, _SAMPLES_PER_CYCLE + 1) / _SAMPLES_PER_CYCLE)
-        return factor * np.outer(np.repeat(amplitudes, counts.astype(int)), sine).ravel()
-
-    @cached_property
-    def largest(self) -> float:
-        """The largest rotation, in radians."""
-        return float(np.abs(self.radians).max())
-
-    def moments_in(self, unit: str) -> FloatArray | None:
-        """The moment at each step, if it is known."""
-        if self.moment is None:
-            return None
-        moment = finite_array(self.moment, "moment", signed=True)
-        if moment.size != self.radians.size:
-            raise InputError(
-                f"there are {self.radians.size} rotations and {moment.size} moments. Give as many "
-                "of each."
-            )
-        own = unit_name(self.moment_unit, KILONEWTON_METRES, "moment_unit")
-        return moment * (KILONEWTON_METRES[own] / KILONEWTON_METRES[unit])
-
-    def doubts(self, envelope: Envelope, unit: str, *, by_time_steps: bool) -> list[str]:
-        """What makes the history a poor one for this connection."""
-        doubts, rotation = list(self.warnings), self.radians
-        if not np.ptp(rotation):
-            return [*doubts, "The history has no cycles, so it does no damage."]
-        moments: Any = self.moments_in(unit)
-        if (
-            by_time_steps
-            and (kept := History(rotation, moments, envelope, 2).dilution()) < _DILUTED
-        ):
-            doubts.append(
-                f'The rule "energy" gives only {percentage(kept)} of the damage of "energy-miner", '
-                "since quiet stretches and small cycles lower the effective rotation. Cut them "
-                'out, or use "energy-miner".'
-            )
-        if moments is not None and finer_steps(rotation) > 3:
-            doubts.append(
-                "The history has few points in a cycle, which cuts the corners of its loops and "
-                "understates the energy damage. Give at least 20 to a cycle."
-            )
-        ratio = (
-            1 if moments is None else np.ptp(moments) / (2 * envelope.moment(np.ptp(rotation) / 2))
-        )
-        if not 0.5 < ratio < 2:
-            doubts.append(
-                f"The history's moments are {ratio:.2g} times the envelope's. Check their units, "
-                "and that the connection is the one that was measured."
-            )
-        return doubts
-
-
-def _check_length(steps: float) -> None:
-    if not 2 <= steps <= MAX_STEPS:
-        raise InputError(f"the history has {steps:,.0f} steps. Give from 2 to {MAX_STEPS:,}.")
