@@ -91,8 +91,10 @@ def _after(
     times = problem.monitoring.times[:count]
     wanted, ends = grid.lives[grid.wanted[own]], grid.lives[grid.ends[periods]]
     starts = np.append(0 * wanted, np.append(grid.lives, 0)[grid.starts[periods]])
+    # A year with an inspection in it is taken from there, so that it is still a whole year.
+    ends = np.where(periods >= grid.wanted.size, np.maximum(ends, times[-1] + 1), ends)
     ceiling = _CEILING * wanted.max()
-    lives = np.unique([*wanted, *starts[starts > times[-1]], ceiling])
+    lives = np.unique([*wanted, *ends, *starts[starts > times[-1]], ceiling])
     joint_grid = LifeGrid(
         lives,
         lives.searchsorted([*wanted, ceiling]),

@@ -70,16 +70,16 @@ class Crack(Numeric):
             raise InputError(
                 f"is {critical:g} mm, and the crack is through the plate at {room:g}. Lower it"
                 + ": it is half a centre crack's length." * (self.shape == "centre")
-                + "." * (self.shape != "centre"),
+                + f", or write minimum(..., {room:g})." * (self.shape != "centre"),
                 "critical_size",
             )
         in_metres = f"The critical size is only {critical:.3g}. Check that the sizes are in mm."
         tiny = f"The initial size is only {initial:.3g}. Check that it is in mm."
-        beyond = "At the mean inputs the crack starts beyond its critical size, and has no life."
+        beyond = "At the mean inputs the crack starts beyond its critical size or the width."
         return (
             (in_metres,) * (critical < 0.5)
             + (tiny,) * (initial < 0.002 and critical >= 0.5)
-            + (beyond,) * (initial >= critical)
+            + (beyond,) * any(map(np.greater_equal, *self.limits(means)))
         )
 
     def geometry(self, settings: Values, gradient: Gradient | None) -> Shape:

@@ -207,6 +207,13 @@ class CrackGrowth(LoadedModel):
                 f"at a size of {size:.3g} mm, the detection is no probability from 0 to 1. Correct "
                 "it, perhaps with minimum and maximum."
             )
+        if isinstance(detector, Inspection) and detector.measured:
+            found = np.array([detector.measured])
+            if detector.log_missed(variables.at_means(), found) == 0:
+                raise InputError(
+                    "is a size that the curve of detection never finds. Extend the curve to it.",
+                    "measured",
+                )
 
     def check_detail(self, means: Values) -> Iterator[str]:
         """Refuse a crack, a law and a weld that do not fit together, and give any warnings."""
@@ -217,7 +224,7 @@ class CrackGrowth(LoadedModel):
             yield from self.growth.check(within("growth", means))
         if self.weld:
             with located("weld"):
-                yield from self.weld.check(self.crack, own)
+                yield from self.weld.check(self.crack, own, within("weld", means))
 
     def _checked_parts(self, means: Values) -> Iterator[str]:
         yield from self.check_detail(means)

@@ -111,6 +111,11 @@ class Detector(Numeric):
             raise InputError("expected rising sizes, one for each probability.", "detection_sizes")
         if chances.max() > 1:
             raise InputError("must be from 0 to 1. Write 90 % as 0.9.", "detection_probabilities")
+        if chances[-1] < chances[0]:
+            raise InputError(
+                "fall as the crack grows. Give the chances of finding it, not of missing it.",
+                "detection_probabilities",
+            )
         return sizes, chances
 
 

@@ -22,7 +22,7 @@ _KEYS = {
     "cruciform": ("thickness weld_size toe_radius flank_angle", "attachment_thickness refinement"),
 }
 MAX_POINTS = 2000
-_LARGEST_RATIO = 30
+_LEAST_RATIO, _LARGEST_RATIO = 0.2, 30
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -74,14 +74,19 @@ class Weld(Numeric):
             return ToeFactor(thickness, settings["attachment_length"])
         return self.profile
 
-    def check(self, crack: Crack, means: Values) -> Iterator[str]:
-        """Refuse a crack that it does not suit, and give any warnings."""
+    def check(self, crack: Crack, means: Values, own: Values) -> Iterator[str]:
+        """Refuse a crack that it does not suit, and give any warnings. `means` are the crack's."""
         room, critical = np.sum(crack.room(means)), means["critical_size"].item()
         if self.kind != "profile" and crack.shape == "centre":
             raise InputError('is for a crack that starts at a surface. Use a "profile".', "kind")
         if self.kind == "mk":
             if room == np.inf:
                 raise InputError("needs the plate's thickness. Add it to the crack.")
+            if (length := own["attachment_length"].item()) < room / 5:
+                yield (
+                    f"The attachment is only {length:.3g} long, on a plate of {room:g}, so the "
+                    "weld has little effect. Check that it is in mm."
+                )
             return
         if crack.bending_share is not None:
             raise InputError(
@@ -92,6 +97,11 @@ class Weld(Numeric):
             raise InputError(
                 f"is {self.thickness:g} mm, and the crack's plate has {room:g}. Make them agree.",
                 "thickness",
+            )
+        if (first := self.profile.ratios[0]) < 1:
+            yield (
+                f"The stress at the surface is only {first:.2g} times the nominal one. Check that "
+                "the depths start at the cracked face, and that the ratios were not divided twice."
             )
         if self.profile.deepest < critical / 2:
             yield (
@@ -109,10 +119,10 @@ class Weld(Numeric):
             )
         if depths[0] or (np.diff(depths) <= 0).any():
             raise InputError("must start at the surface, with 0, and rise. Correct them.", "depths")
-        if not 0 < ratios[0] <= _LARGEST_RATIO:
+        if not _LEAST_RATIO <= ratios[0] <= _LARGEST_RATIO:
             raise InputError(
                 f"starts at {ratios[0]:g}. Divide the stresses by the nominal stress, so that the "
-                f"first is the concentration factor, above 0 and up to {_LARGEST_RATIO}.",
+                f"first is the concentration factor, from {_LEAST_RATIO} to {_LARGEST_RATIO}.",
                 "stress_ratios",
             )
         return StressProfile(depths, ratios)

@@ -85,6 +85,9 @@ def _plan(result: xr.Dataset) -> list[Table | str]:
     when = f"inspect at {times} {result.inspection_time.units}" if times else "no inspection"
     outcome = {"pass": "keeps", "fail": "does not keep", "undecided": "may not keep"}[verdict]
     line = f"PLAN: {when}. That {outcome} the target{', if nothing is found' * bool(times)}."
+    if times:
+        total = compact(result.plan_total_pf.item(), 2)
+        line += f"\nPf starts again at each inspection. Over all the intervals it is about {total}."
     header = "Pf if the plan\nfinds nothing"
     return [*([_curve(result, "_planned", header, has_checks=False)] if times else []), line]
 

@@ -22,6 +22,7 @@ _COLLECTIONS = list, tuple, range, Mapping, np.ndarray
 def parse_assignment(text: str) -> tuple[str, Any]:
     """The key and value of KEY=VALUE. The value is TOML, or else is taken as text."""
     key, equals, value = (part.strip() for part in text.partition("="))
+    key = key.replace('"', "")  # As a dotted key of a sweep is written in TOML.
     if not (key and equals and value):
         raise InputError(f"--set {quoted(text)}: write KEY=VALUE, as in --set analysis.seed=2.")
     try:

@@ -28,6 +28,7 @@ from reliability.studies.record import (
 )
 from reliability.version import __version__
 
+_TOO_EARLY = 1e-3
 _NO_DESIGN_POINT = (
     "its search did not converge, as happens when the limit state is out of reach, "
     "or its nearest point is a corner"
@@ -59,6 +60,11 @@ def failure_curve(case: Case, budget: Budget, engine: Engine) -> tuple[Record, C
             warnings.append(
                 f"No design life comes after the inspection at {last:g} {problem.life_unit}, so it "
                 "changes no Pf. Lives count from the start of service."
+            )
+        if last < _TOO_EARLY * case.points.min():
+            warnings.append(
+                f"The last inspection, at {last:g} {problem.life_unit}, is very early. Check that "
+                "its time is in the unit of life."
             )
     periods = {} if lives is None else _in_periods(estimate)
     record = Record(

@@ -73,7 +73,10 @@ class Gauge:
         if self.design.is_annual:
             reading = indices(estimate.in_periods[whole.shape[1] :])
             # A year's failures are among all so far, which bounds a year in which none was seen.
-            reading[1] = np.maximum(reading[1], whole[1])
+            # That is not so for a year which is counted on from an inspection.
+            reading[1] = np.where(
+                reading[0] < whole[0], reading[1], np.maximum(reading[1], whole[1])
+            )
             reading[2] = _for_any_year(reading, lives, self.design.beta)
             # A year that no member lives to see is not a safe one.
             reading = np.where(whole[0] == -np.inf, whole, reading)

@@ -6,11 +6,13 @@ Each inspection is put at the last step up to which the whole interval of beta m
 from dataclasses import replace
 
 import numpy as np
+from scipy import special
 
 from reliability.arrays import FloatArray
 from reliability.methods.choose import estimate_curve
 from reliability.methods.engine import Engine
 from reliability.methods.estimates import Estimate
+from reliability.methods.grid import LifeGrid
 from reliability.methods.settings import Budget
 from reliability.models.base import Problem
 from reliability.studies.case import Case
@@ -23,10 +25,10 @@ from reliability.studies.requests import Design
 from reliability.text import compact
 
 MOST_PLANNED = 50
-_ROUGH_COV = 0.05
+_ROUGH_COV, _LITTLE_HELP = 0.05, 0.8
 
 
-def inspection_plan(case: Case, design: Design, uninspected: Estimate, engine: Engine) -> Record:
+def inspection_plan(case: Case, design: Design, engine: Engine) -> Record:
     """The times, whether they keep the target, and the curve if each finds nothing."""
     problem, budget, method = case.problem, case.budget, case.settings.method
     assert problem.monitoring is not None
@@ -47,24 +49,48 @@ def inspection_plan(case: Case, design: Design, uninspected: Estimate, engine: E
         times.append(in_time[-1].item())
         monitoring = monitoring.with_planned(times[-1])
         problem = replace(problem, monitoring=monitoring)
-    curve = uninspected
-    if problem.last_inspection:
-        curve = estimate_curve(problem, case.grid, method, budget, engine, uninspected)
-        record.warnings += [f"Under the plan: {line}" for line in about_update(curve)] * bool(times)
+    curve, total = _under_plan(case, problem, [*times, design.required_life], engine)
+    spent = gauge.evaluations + curve.evaluations
+    if times:
+        record.warnings += [f"Under the plan: {line}" for line in about_update(curve)]
+        whole = LifeGrid.around(np.array([design.required_life]), annual=False)
+        unplanned = estimate_curve(case.problem, whole, method, budget, engine)
+        spent += unplanned.evaluations
+        if total > _LITTLE_HELP * unplanned.pf.value[0]:
+            record.warnings.append(
+                f"The plan's inspections prevent few failures: over all its intervals Pf is "
+                f"{compact(total, 2)}, and without them {compact(unplanned.pf.value[0], 2)}. Its "
+                "credit is mostly for having stood so far. Check the curve of detection."
+            )
     record.warnings += [
         f"Do not rely on the plan, whose Pf may be too low: {doubt}."
         for doubt in sorted(gauge.doubts)[:1]
     ]
     verdict = FAIL if missed is not None else UNDECIDED if gauge.doubts else PASS
     padded = np.pad(np.array(times, float), (0, MOST_PLANNED - len(times)), constant_values=np.nan)
-    spent = gauge.evaluations + curve.evaluations - uninspected.evaluations
     record.fields = variant_fields(curve, "planned", "if the plan's inspections find nothing") | {
         "inspection_time": labelled((INSPECTION,), padded, "time to inspect", problem.life_unit),
         "planned_inspections": labelled((), len(times), "inspections in the plan"),
+        "plan_total_pf": labelled((), total, "failure probability over all the plan's intervals"),
         "plan_verdict": labelled((), verdict, "whether the plan keeps the target", TEXT),
         "plan_evaluations": labelled((), spent, "model evaluations spent on the plan"),
     }
     return record
+
+
+def _under_plan(
+    case: Case, problem: Problem, ends: list[float], engine: Engine
+) -> tuple[Estimate, float]:
+    """The curve at the design lives, and the probability of failing in any of the intervals."""
+    lives = np.append(case.points, np.setdiff1d(ends, case.points))
+    grid = LifeGrid.around(lives, annual=problem.life_unit == "years")
+    curve = estimate_curve(problem, grid, case.settings.method, case.budget, engine)
+    total = -special.expm1(special.log1p(-curve.pf.value[np.isin(lives, ends)]).sum())
+    is_wanted = np.arange(lives.size) < case.points.size
+    periods = np.flatnonzero(np.resize(is_wanted, grid.ends.size))
+    return replace(
+        curve, pf=curve.pf[: case.points.size], in_periods=curve.in_periods[periods]
+    ), total
 
 
 def _first_miss(problem: Problem, lives: FloatArray, budget: Budget, gauge: Gauge) -> float | None:

@@ -19,7 +19,7 @@ def analyse(case: Case, engine: Engine, common: Mixture | None = None) -> Record
     if case.design:
         record.add(design_check(case, case.design, curves.updated, budget, engine), "design")
         if case.problem.monitoring and case.problem.monitoring.planned:
-            record.add(inspection_plan(case, case.design, curves.uninspected, engine), "plan")
+            record.add(inspection_plan(case, case.design, engine), "plan")
     if case.sensitivity:
         new = replace(case, problem=case.problem.uninspected)
         record.add(sensitivities(new, case.sensitivity, curves.uninspected, engine), "sensitivity")

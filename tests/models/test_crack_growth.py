@@ -314,3 +314,15 @@ def test_a_profile_from_a_file(tmp_path, root):
         scenario, overrides={"model.weld.nominal_stress": 80}
     ).model.weld.profile
     np.testing.assert_allclose([profile.depths, profile.ratios], [[0, 20], [2, 2]])
+
+
+@pytest.mark.parametrize(
+    ("weld", "warning"),
+    [
+        ({"kind": "mk", "attachment_length": 0.04}, "Check that it is in mm"),
+        (PROFILE | {"stress_ratios": [0.8, 3]}, "start at the cracked face"),
+    ],
+)
+def test_doubtful_welds_are_warned_of(weld, warning):
+    found = rel.failure_probability(model(FLAT, weld=rel.Weld(**weld)), {}, 1e6, samples=10)
+    assert warning in found.attrs["warnings"]

@@ -10,8 +10,10 @@ from scipy import optimize, special
 
 import reliability as rel
 from reliability.report.table import print_result
+from reliability.scenario.overrides import parse_assignment
 
 MISSED = {"detection": "exponential", "detection_size": 8}
+TABLE = {"detection": "table", "detection_sizes": [2, 5], "detection_probabilities": [0.3, 0.9]}
 
 
 @pytest.fixture(scope="module")
@@ -150,6 +152,8 @@ def test_a_plan(example, assert_agrees, key, target):
     assert len(times) > 1
     assert result.inspection_time.values.tolist() == times
     assert (result.verdict, result.plan_verdict) == ("fail", "pass")
+    each = [exact(end, [(t, missed) for t in times[:i]]) for i, end in enumerate([*times, 17])]
+    assert result.plan_total_pf.item() == pytest.approx(1 - np.prod(1 - np.array(each)), rel=0.03)
     assert_agrees(result, [exact(5), exact(17, [(time, missed) for time in times])], "pf_planned")
 
 
@@ -200,6 +204,8 @@ def test_findings_that_the_model_cannot_explain(example):
         (MISSED, {"target_beta": 3, "solve_for": "model.stress_factor"}, "for a new design"),
         (MISSED, {"plan": rel.InspectionPlan(**MISSED)}, "plan needs a target"),
         (MISSED | {"measured": 3}, {}, "go together"),
+        (TABLE | {"detection_probabilities": [0.9, 0.1]}, {}, "not of missing it"),
+        (TABLE | {"measured": 1, "measurement_std": 0.2}, {}, "never finds"),
         ({"detection": "exponential"}, {}, "needs detection_size"),
         ({"detection": "ultrasonic", "detection_size": 1}, {}, "would be ignored"),
         ({"detection": "visual-easy"}, {}, "which this shape lacks"),
@@ -216,3 +222,22 @@ def test_an_inspection_after_every_life_is_said_to_change_nothing(example):
     result = run(example, example.model.inspections, [5, 10], target_cov=0.1)
     np.testing.assert_array_equal(result.pf, result.pf_uninspected)
     assert "changes no Pf" in result.attrs["warnings"]
+
+
+def test_a_year_with_an_inspection_in_it_is_still_a_whole_year(example, assert_agrees):
+    late = rel.Inspection(time=29.9, **MISSED)
+    result = run(example, late, [30], target_beta_annual=3.5, target_cov=0.1)
+    assert_agrees(result, exact(30.9, [(29.9, missed)]), "pf_annual")
+    assert result.verdict == "fail"
+
+
+def test_a_plan_that_can_find_nothing_is_said_to_prevent_nothing(example):
+    blind = rel.InspectionPlan(detection="exponential", detection_size=1e9)
+    result = run(example, [], 13, plan=blind, target_beta=2.5, target_cov=0.1)
+    assert result.plan_total_pf.item() == pytest.approx(exact(13), rel=0.05)
+    assert "prevent few failures" in result.attrs["warnings"]
+
+
+def test_a_swept_key_may_be_quoted_on_the_command_line():
+    given = 'sweep."model.inspections.1.time"=[5, 15]'
+    assert parse_assignment(given) == ("sweep.model.inspections.1.time", [5, 15])
