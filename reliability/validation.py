@@ -85,6 +85,12 @@ def finite_array(values: ArrayLike, key: str, *, signed: bool) -> FloatArray:
     return items.astype(float)
 
 
+def require_instance(value: object, kind: type, key: str) -> None:
+    """Refuse anything but an object of this class."""
+    if not isinstance(value, kind):
+        raise InputError(f"expected {kind.__name__}(...), but got {quoted(value)}.", key)
+
+
 def folded(name: str) -> str:
     """A name without the case, hyphens, underscores and spaces that tell spellings apart."""
     return re.sub(r"[\s_-]", "", name).casefold()

@@ -231,9 +231,8 @@ class Count:
 
     def _by_goto(self, residue: str) -> Iterator[CycleList]:
         for values, positions in self._runs():
-            own, repeated = (
-                self._half_cycles(values, how == "repeat") for how in (residue, "repeat")
-            )
+            repeated = self._half_cycles(values, repeat=True)
+            own = repeated if residue == "repeat" else self._half_cycles(values, repeat=False)
             for cycles, into in (own, self.from_residue), (repeated, self.residue_repeated):
                 into.append(
                     replace(cycles, starts=positions[cycles.starts], ends=positions[cycles.ends])

@@ -25,7 +25,7 @@ from reliability.io.scales import factor_of, period_of
 from reliability.io.splitting import Row
 from reliability.io.table import Reading, Table, cell_at, place_of
 from reliability.models.sn_curves import stated_measure
-from reliability.text import listed, quoted
+from reliability.text import listed
 from reliability.validation import positive
 
 _COUNTS = (
@@ -207,7 +207,7 @@ def _columns(
             )
         table.refuse_words(STRESS if keys[0] in missing else _COUNTS, rows)
     if missing and len(free) != len(missing):
-        names = listed(quoted(c.name) if c.name else str(c.index + 1) for c in table.columns)
+        names = listed(c.name_or_number for c in table.columns)
         raise InputError(
             "it is not plain which column has the ranges and which the counts. Set "
             f"{listed(missing)}: there are {names}."

@@ -30,7 +30,12 @@ class Column:
     @property
     def label(self) -> str:
         """For a message."""
-        return f"column {quoted(self.name) if self.name else self.index + 1}"
+        return f"column {self.name_or_number}"
+
+    @property
+    def name_or_number(self) -> str:
+        """As a user would choose it."""
+        return quoted(self.name) if self.name else str(self.index + 1)
 
     @property
     def bare_name(self) -> str:

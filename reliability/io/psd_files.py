@@ -14,7 +14,7 @@ from reliability.io.layout import NUMBER, TIME, Column
 from reliability.io.psd_units import frequency_unit, signal_unit
 from reliability.io.table import Reading, Table, place_of
 from reliability.io.time_columns import seconds_per
-from reliability.text import listed, quoted
+from reliability.text import listed
 from reliability.validation import choice, positive
 
 CONTENTS = ("spectrum", "record")
@@ -164,9 +164,7 @@ def _columns(table: Table, sampling: Sampling) -> tuple[Column, Column]:
         frequency = (nearest or named or numeric or table.columns)[0]
     others = [c for c in numeric if c is not frequency and (c.name or not frequency.name)]
     if density is None and len(others) != 1:
-        names = listed(
-            (quoted(c.name) if c.name else str(c.index + 1) for c in others), "or", most=30
-        )
+        names = listed((c.name_or_number for c in others), "or", most=30)
         raise InputError(
             f"has {len(others)} columns of numbers beside its frequencies. "
             + (f"Set column to {names}." if others else "Add the densities.")

@@ -5,6 +5,7 @@ import re
 
 from reliability.errors import InputError
 from reliability.io.layout import Column
+from reliability.models.units import SECONDS
 from reliability.text import quoted
 
 _WORDS = {
@@ -34,7 +35,7 @@ _PLAIN_UNITS = (
     "s|sec|ms|min|hrs?|h|d|yrs?"
 )
 _NO_SCALE = r"\b(per|pro) .*?(?=[()\[\],]| [x\u00d7] ?\d| in |$)|\br ?= ?[^\s)]+"
-_DAY, _YEAR = 86400.0, 365.25 * 86400.0
+_DAY, _YEAR = SECONDS["days"], SECONDS["years"]
 _PERIODS = {
     "s|sec|second": 1.0,
     "min|minute": 60.0,

@@ -59,7 +59,7 @@ def chosen_column(
             f"has {len(found):,} columns of numbers, and only {rows} row(s). If the record runs "
             "along a row, transpose it: give one sample to a row."
         )
-    names = (quoted(c.name) if c.name else str(c.index + 1) for c in found)
+    names = (c.name_or_number for c in found)
     raise InputError(
         f"has {len(found)} columns of numbers. Set {key} to {listed(names, 'or', _MOST_LISTED)}."
     )

@@ -25,7 +25,7 @@ from reliability.io.scales import factor_of
 from reliability.io.splitting import Row
 from reliability.io.table import Reading, Table, cell_at, place_of
 from reliability.io.time_columns import seconds_per
-from reliability.text import compact, listed, quoted
+from reliability.text import compact, listed
 from reliability.validation import positive
 
 _CYCLES = (
@@ -173,7 +173,7 @@ def _stress_and_cycles(
         for key, pattern in ("cycles_column", _CYCLES), ("stress_column", STRESS):
             if key in missing and len(free) < len(missing):
                 table.refuse_words(pattern, rows)
-        names = listed(quoted(c.name) if c.name else str(c.index + 1) for c in table.columns)
+        names = listed(c.name_or_number for c in table.columns)
         raise InputError(
             "it is not plain which column has the stress and which the cycles. Set "
             f"{listed(missing)}: there are {names}."

@@ -72,6 +72,16 @@ class Estimate:
     doubt: str = ""
     warnings: tuple[str, ...] = ()
 
+    def at(self, lives: IntArray, periods: IntArray) -> "Estimate":
+        """The same answer, at these of its lives and periods alone."""
+        effective = self.effective_samples
+        return replace(
+            self,
+            pf=self.pf[lives],
+            in_periods=self.in_periods[periods],
+            effective_samples=None if effective is None else effective[lives],
+        )
+
     def having_spent(self, evaluations: int) -> "Estimate":
         """The same answer, charged with evaluations that were made beside it."""
         return replace(self, evaluations=self.evaluations + evaluations)

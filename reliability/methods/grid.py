@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reliability.arrays import FloatArray, IntArray
+from reliability.arrays import BoolArray, FloatArray, IntArray
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,10 @@ class LifeGrid:
         wanted = lives.searchsorted(design_lives)
         positions = np.where(starts > 0, lives.searchsorted(starts), -1)
         return cls(lives, wanted, positions, np.resize(wanted, starts.size))
+
+    def positions(self, chosen: BoolArray) -> tuple[IntArray, IntArray]:
+        """Those of the chosen design lives, and those of the periods that end at them."""
+        return np.flatnonzero(chosen), np.flatnonzero(np.resize(chosen, self.ends.size))
 
     def in_periods(self, failed: FloatArray, survived: FloatArray) -> tuple[FloatArray, FloatArray]:
         """What fails within each period, and what outlasts it. Lives are on the last axis."""

@@ -36,13 +36,12 @@ def updated_curve(
     seen = np.searchsorted(problem.monitoring.times, lives)
     budget, parts, places = replace(budget, common=None), [], []
     for count in np.unique(seen).tolist():
-        own = np.flatnonzero(seen == count)
-        periods = np.flatnonzero(np.resize(seen == count, grid.ends.size))
+        own, periods = grid.positions(seen == count)
         places.append((own, periods))
         if count:
             parts.append(_after(problem, count, grid, own, periods, budget, run))
         elif uninspected:
-            parts.append(_part_of(uninspected, own, periods))
+            parts.append(replace(uninspected.at(own, periods), evaluations=0, warnings=()))
         else:
             before = LifeGrid.around(lives[own], annual=periods.size > own.size)
             parts.append(run(problem.uninspected, before, budget, "uninspected"))
@@ -63,18 +62,6 @@ def updated_curve(
     warnings = [line for part in parts for line in part.warnings]
     warnings += _shortfalls(estimate.pf, lives, seen > 0, problem.life_unit, budget)
     return replace(estimate, warnings=tuple(dict.fromkeys(warnings)))
-
-
-def _part_of(whole: Estimate, own: IntArray, periods: IntArray) -> Estimate:
-    effective = whole.effective_samples
-    return replace(
-        whole,
-        pf=whole.pf[own],
-        in_periods=whole.in_periods[periods],
-        effective_samples=None if effective is None else effective[own],
-        evaluations=0,
-        warnings=(),
-    )
 
 
 def _after(

@@ -15,8 +15,8 @@ from reliability.models.connection import Connection
 from reliability.models.numeric import Domain, Numbers, NumericModel, Setting, prefixed, within
 from reliability.models.rotation_loading import RotationLoading
 from reliability.probability.variables import Variables
-from reliability.text import listed, quoted
-from reliability.validation import choice
+from reliability.text import listed
+from reliability.validation import choice, require_instance
 
 
 def capacity_keys(rule: str) -> tuple[str, str]:
@@ -32,12 +32,8 @@ def capacity(rule: str, constant: Number, exponent: Number) -> tuple[Number, Num
 
 def check_parts(connection: object, loading: object) -> None:
     """Refuse anything but a connection and its history."""
-    for key, part, kind in (
-        ("connection", connection, Connection),
-        ("loading", loading, RotationLoading),
-    ):
-        if not isinstance(part, kind):
-            raise InputError(f"expected {kind.__name__}(...), but got {quoted(part)}.", key)
+    require_instance(connection, Connection, "connection")
+    require_instance(loading, RotationLoading, "loading")
 
 
 @dataclass(frozen=True, kw_only=True)

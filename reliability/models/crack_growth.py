@@ -25,7 +25,7 @@ from reliability.models.mixed_loading import Loadings, as_one_table
 from reliability.models.numeric import Domain, Numbers, Setting, prefixed, within
 from reliability.models.weld import Weld
 from reliability.probability.variables import Variables
-from reliability.text import quoted
+from reliability.validation import require_instance
 
 _MUCH_OF_A_LIFE = 0.05
 _OUTSIDE = Region(
@@ -59,8 +59,8 @@ class CrackGrowth(LoadedModel):
         kinds = {"crack": Crack, "growth": GrowthLaw, "weld": Weld, "plan": InspectionPlan}
         for key, kind in kinds.items():
             part = getattr(self, key)
-            if not isinstance(part, kind) and (part is not None or key in ("crack", "growth")):
-                raise InputError(f"expected {kind.__name__}(...), but got {quoted(part)}.", key)
+            if part is not None or key in ("crack", "growth"):
+                require_instance(part, kind, key)
         self._settle_loading()
         with located("inspections"):
             object.__setattr__(self, "inspections", Inspections.of(self.inspections))
@@ -131,8 +131,7 @@ class CrackGrowth(LoadedModel):
 
     def _fixed_spectrum(self, variables: Variables, means: Values) -> Spectrum | None:
         """The spectrum in its quickest form, if it is the same for every member."""
-        expressions = (self.expressions[key] for key in self.loadings.numbers())
-        if not all(each.names.isdisjoint(variables.random) for each in expressions):
+        if not self.are_fixed(self.loadings.numbers(), variables):
             return None
         spectrum = as_one_table(self.loadings.spectrum(means, None))
         law = self.growth.law(within("growth", means))

@@ -14,8 +14,7 @@ from reliability.expressions import Expression
 from reliability.models.base import Configured
 from reliability.models.formula import as_expression
 from reliability.models.numeric import Domain, Numbers, Numeric, Setting, check_keys
-from reliability.text import quoted
-from reliability.validation import choice, finite_array, positive
+from reliability.validation import choice, finite_array, positive, require_instance
 
 MAX_INSPECTIONS = 100
 # What a user's own curve of detection calls the crack's size, or its length.
@@ -172,8 +171,7 @@ class Inspections(Configured):
         if len(parts) > MAX_INSPECTIONS:
             raise InputError(f"there are {len(parts):,}. Give up to {MAX_INSPECTIONS}.")
         for i, part in enumerate(parts, 1):
-            if not isinstance(part, Inspection):
-                raise InputError(f"expected Inspection(...), but got {quoted(part)}.", str(i))
+            require_instance(part, Inspection, str(i))
         return cls(parts)
 
     def __repr__(self) -> str:

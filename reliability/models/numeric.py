@@ -1,6 +1,6 @@
 """The base of built-in models, whose numeric settings are numbers or expressions."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from enum import Enum
 from functools import cached_property, partial
 from typing import Any
@@ -94,6 +94,10 @@ class Numeric(Configured):
     def names(self) -> frozenset[str]:
         """The variables that they read."""
         return frozenset().union(*(each.names for each in self.expressions.values()))
+
+    def are_fixed(self, keys: Iterable[str], variables: Variables) -> bool:
+        """Whether these settings are the same for every member."""
+        return all(self.expressions[key].names.isdisjoint(variables.random) for key in keys)
 
     def settings(self, values: Values) -> dict[str, FloatArray]:
         """The numeric settings of each sample, leaving out any whose variables are absent."""

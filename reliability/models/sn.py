@@ -101,7 +101,8 @@ class SN(LoadedModel):
         unit, warnings = self._unit(life_unit), [*self._checked_parts(means)]
         with np.errstate(all="ignore"):
             spectrum = self._fixed_spectrum(variables)
-            pivot = damaging_range(self._spectrum(means), self._curve(means), means)
+            mean_spectrum, mean_curve = self._spectrum(means), self._curve(means)
+            pivot = damaging_range(mean_spectrum, mean_curve, means)
             life = partial(self._life, spectrum, unit, pivot)
             on_design = self.settings(variables.at_means() | self.curve.nominal)
             typical = Typical(
@@ -109,8 +110,8 @@ class SN(LoadedModel):
                 loadings=self.loadings,
                 rule=self.rule,
                 settings=means,
-                curve=self._curve(means),
-                spectrum=self._spectrum(means),
+                curve=mean_curve,
+                spectrum=mean_spectrum,
                 life=life(means).item(),
                 life_as_quoted=life(on_design).item(),
             )
@@ -167,7 +168,7 @@ class SN(LoadedModel):
             "goodman": ["ultimate_strength", "stress_factor"],
             "walker": ["walker_exponent"],
         }.get(self.mean_stress, [])
-        if any(not self.expressions[key].names.isdisjoint(variables.random) for key in keys):
+        if not self.are_fixed(keys, variables):
             return None
         return as_one_table(self._spectrum(self.settings(variables.at_means())))
 

@@ -28,7 +28,7 @@ from reliability.fatigue.spectra import (
 from reliability.models.crack_growth import CrackGrowth
 from reliability.probability.variables import Variables
 from reliability.studies.record import TEXT, Fields, labelled, plain_dataset
-from reliability.text import quoted
+from reliability.validation import require_instance
 
 _DAMAGES = np.linspace(0, 1, 51)[:-1]
 _RANGES = 1e-3, 1e5
@@ -83,8 +83,7 @@ def compare_damage_rules(
 
 
 def _typical(model: CrackGrowth, variables: Mapping[str, Any] | None) -> Cracks:
-    if not isinstance(model, CrackGrowth):
-        raise InputError(f"expected CrackGrowth(...), but got {quoted(model)}.", "model")
+    require_instance(model, CrackGrowth, "model")
     given = variables if isinstance(variables, Variables) else Variables(variables or {})
     with located("model"), np.errstate(all="ignore"):
         means = model.mean_settings(model.with_own_variables(given))

@@ -86,11 +86,7 @@ def _under_plan(
     grid = LifeGrid.around(lives, annual=problem.life_unit == "years")
     curve = estimate_curve(problem, grid, case.settings.method, case.budget, engine)
     total = -special.expm1(special.log1p(-curve.pf.value[np.isin(lives, ends)]).sum())
-    is_wanted = np.arange(lives.size) < case.points.size
-    periods = np.flatnonzero(np.resize(is_wanted, grid.ends.size))
-    return replace(
-        curve, pf=curve.pf[: case.points.size], in_periods=curve.in_periods[periods]
-    ), total
+    return curve.at(*grid.positions(np.isin(lives, case.points))), total
 
 
 def _first_miss(problem: Problem, lives: FloatArray, budget: Budget, gauge: Gauge) -> float | None:
