@@ -9,7 +9,7 @@ from reliability.errors import InputError, warn_of
 from reliability.fatigue.gaussian_record import USUAL_CYCLES, Simulation
 from reliability.fatigue.markov import USUAL_LEVELS, MarkovChain
 from reliability.fatigue.psd import PSD
-from reliability.fatigue.spectral_methods import FORMULAS
+from reliability.fatigue.spectral_methods import formulas_for
 from reliability.io.counting import Count, Counting
 from reliability.io.psd_files import Sampling, read_spectrum
 from reliability.io.rotations import Rotating, read_history
@@ -71,7 +71,7 @@ def spectral_damage(
         )
     hermite = hermite_of(skewness, kurtosis)
     if methods is None:
-        methods = FORMULAS if hermite.is_gaussian else FORMULAS[:1]
+        methods = formulas_for(hermite)
     names = [
         method_name(m, "methods") for m in ([methods] if isinstance(methods, str) else methods)
     ]

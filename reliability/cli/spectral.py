@@ -59,7 +59,7 @@ def spectral(
     with clean_exit(), options.in_options(given):
         from reliability.fatigue.gaussian_record import Simulation
         from reliability.fatigue.simulated_cycles import SIMULATED
-        from reliability.fatigue.spectral_methods import FORMULAS
+        from reliability.fatigue.spectral_methods import formulas_for
         from reliability.io.psd_files import Sampling, read_spectrum
         from reliability.methods.engine import Engine
         from reliability.models.random_loadings import hermite_of
@@ -72,7 +72,7 @@ def spectral(
         hermite = hermite_of(skewness, kurtosis)
         found = read_spectrum(file, Sampling(**{f.name: given[f.name] for f in fields(Sampling)}))
         psd = found.psd.scaled(scale)
-        methods = (FORMULAS if hermite.is_gaussian else FORMULAS[:1]) + SIMULATED * simulate
+        methods = formulas_for(hermite) + SIMULATED * simulate
         with progress_display(True) as progress:
             result = compare_methods(
                 Simulation(psd, hermite), slope, methods, Engine(progress=progress)

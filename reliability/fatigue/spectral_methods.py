@@ -19,6 +19,11 @@ _NARROW = 1 - 1e-7
 _RAYLEIGH = 2 * np.sqrt(2)
 
 
+def formulas_for(hermite: Hermite) -> tuple[str, ...]:
+    """Those that hold for this load."""
+    return FORMULAS if hermite.is_gaussian else FORMULAS[:1]
+
+
 def cycle_rate(psd: PSD, method: str) -> float:
     """Cycles in a second, as the method counts them: up-crossings, or maxima."""
     return psd.crossing_rate if method in FORMULAS[:2] else psd.peak_rate

@@ -11,13 +11,13 @@ from reliability.models.base import Model
 from reliability.probability.distribution import Distribution
 from reliability.probability.families import FAMILIES
 from reliability.probability.variables import Variables
+from reliability.studies.requests import TARGET_KEYS
 from reliability.text import quoted
 from reliability.validation import choice, folded, suggestion
 
 Address = tuple[str, ...]
 """A section, and the keys within it in their own spelling."""
 
-_TARGETS = ("target_beta", "target_pf", "target_beta_annual", "target_pf_annual")
 # Two ways of saying one thing: setting one replaces any use of the other.
 RIVALS: dict[str, tuple[str, ...]] = {
     "samples": ("target_cov", "max_samples"),
@@ -25,7 +25,7 @@ RIVALS: dict[str, tuple[str, ...]] = {
     "max_samples": ("samples",),
     "cov": ("std",),
     "std": ("cov",),
-} | {key: tuple(other for other in _TARGETS if other != key) for key in _TARGETS}
+} | {key: tuple(other for other in TARGET_KEYS if other != key) for key in TARGET_KEYS}
 
 
 def address(key: str, model: Model, variables: Variables, analysis: Collection[str]) -> Address:

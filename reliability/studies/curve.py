@@ -49,13 +49,13 @@ def failure_curve(case: Case, budget: Budget, engine: Engine) -> tuple[Record, C
     findings = Findings(problem, lives, prior, budget)
     with one_blas_thread():
         checks, about_checks = _checks(problem, case.points, findings, engine.progress)
-    warnings, beside = [*findings.about_model(), *findings.about_method(), *about_checks], {}
+    warnings, of_prior = [*findings.about_model()], [*findings.about_method(), *about_checks]
+    beside: Fields = {}
     if case.problem.last_inspection:
         estimate = estimate_curve(case.problem, case.grid, method, budget, engine, prior)
         beside = variant_fields(prior, "uninspected", "without the inspections")
-        warnings = [f"Without the inspections: {line}" for line in findings.about_method()]
-        warnings = [*findings.about_model(), *about_update(estimate), *warnings]
-        warnings += [f"Without the inspections: {line}" for line in about_checks]
+        warnings += about_update(estimate)
+        warnings += [f"Without the inspections: {line}" for line in of_prior]
         if (last := case.problem.last_inspection) >= case.points.max():
             warnings.append(
                 f"No design life comes after the inspection at {last:g} {problem.life_unit}, so it "
@@ -66,6 +66,8 @@ def failure_curve(case: Case, budget: Budget, engine: Engine) -> tuple[Record, C
                 f"The last inspection, at {last:g} {problem.life_unit}, is very early. Check that "
                 "its time is in the unit of life."
             )
+    else:
+        warnings += of_prior
     periods = {} if lives is None else _in_periods(estimate)
     record = Record(
         fields=_estimates(estimate) | beside | periods | checks | _from_model(problem, prior),
