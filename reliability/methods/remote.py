@@ -189,7 +189,11 @@ def _connection(client: Any) -> Iterator[None]:
         if client.status != "running":
             raise ConnectionError
         yield
-    except (OSError, CancelledError, ClosedClientError):
+    except Exception as error:
+        # A client that closes in the middle of a call fails with an error of any type.
+        is_lost = isinstance(error, OSError | CancelledError | ClosedClientError)
+        if not is_lost and client.status == "running":
+            raise
         raise ReliabilityError(
             "the connection to the dask scheduler was lost, or it cancelled the work. Start it "
             "again and repeat the run; with a checkpoint, finished work is kept."

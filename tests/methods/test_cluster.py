@@ -144,6 +144,18 @@ def test_a_client_that_closes_in_mid_run_gives_a_clear_error(client):
             run(slow, method="monte-carlo", samples=10**9, chunk_size=1)
 
 
+@pytest.mark.parametrize("call", ["nthreads", "map", "gather"])
+def test_a_client_that_closes_within_any_call_gives_that_error(client, call):
+    def torn(*arguments, **options):
+        other.close()
+        raise UnboundLocalError("result")  # What dask raises when its loop drops the call.
+
+    with Client(client.scheduler.address) as other:
+        setattr(other, call, torn)
+        with pytest.raises(rel.ReliabilityError, match="connection to the dask scheduler was lost"):
+            run(lambda c: c, method="monte-carlo", samples=10**5, chunk_size=1)
+
+
 @pytest.mark.parametrize("is_listening", [False, True])
 def test_an_unreachable_scheduler_gives_a_clear_error(is_listening, monkeypatch):
     monkeypatch.setattr("reliability.methods.cluster.SECONDS_TO_CONNECT", 0.5)
