@@ -4,10 +4,11 @@ import itertools
 import logging
 import queue
 import sys
+import threading
 import time
 import uuid
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, Future, wait
 from contextlib import closing, contextmanager, suppress
 from typing import Any, TypeVar
 
@@ -69,8 +70,6 @@ def as_finished(
 
     Only a few tasks per thread are submitted at a time, so memory does not grow with their number.
     """
-    from distributed import KilledWorker
-
     label, call = f"reliability-{uuid.uuid4().hex}", _caller()
     waiting = enumerate(arguments)
     running: dict[Any, int] = {}
@@ -98,15 +97,7 @@ def as_finished(
                         future.add_done_callback(finished.put)
                 if not running:
                     return
-                ready = _all_ready(finished)
-                # In one request where possible; a failed task's error comes from asking for it.
-                done = [future for future in ready if future.status == "finished"]
-                outcomes = dict(zip(done, client.gather(done, errors="raise"), strict=True))
-                for future in set(ready) - set(done):
-                    try:
-                        outcomes[future] = future.result()
-                    except KilledWorker:
-                        outcomes[future] = True, _KILLED
+                outcomes = _while_open(client, _outcomes, client, _all_ready(finished))
             for future, (is_sound, outcome) in outcomes.items():
                 if not is_sound:
                     raise outcome if isinstance(outcome, Exception) else _unfit(*outcome)
@@ -114,7 +105,7 @@ def as_finished(
     finally:
         with suppress(Exception):
             if running and client.status == "running":
-                client.cancel(list(running))
+                _while_open(client, client.cancel, list(running))
 
 
 _KILLED = AnalysisError(
@@ -133,9 +124,40 @@ def _all_ready(finished: "queue.SimpleQueue[Any]") -> list[Any]:
         return []
 
 
+def _outcomes(client: Any, ready: list[Any]) -> dict[Any, tuple[bool, Any]]:
+    from distributed import KilledWorker
+
+    # In one request where possible; a failed task's error comes from asking for it.
+    done = [future for future in ready if future.status == "finished"]
+    outcomes = dict(zip(done, client.gather(done, errors="raise"), strict=True))
+    for future in set(ready) - set(done):
+        try:
+            outcomes[future] = future.result()
+        except KilledWorker:
+            outcomes[future] = True, _KILLED
+    return outcomes
+
+
 def _threads(client: Any) -> int:
     with _connection(client):
-        return sum(client.nthreads().values())
+        return sum(_while_open(client, client.nthreads).values())
+
+
+def _while_open(client: Any, call: Callable[..., R], *arguments: Any) -> R:
+    """A call that waits for the scheduler. It may never return if the client closes meanwhile."""
+    answer: Future[R] = Future()
+
+    def ask() -> None:
+        try:
+            answer.set_result(call(*arguments))
+        except BaseException as error:
+            answer.set_exception(error)
+
+    threading.Thread(target=ask, daemon=True).start()
+    while wait([answer], timeout=0.5).not_done:
+        if client.status in ("closing", "closed"):
+            raise ConnectionError
+    return answer.result()
 
 
 def _pickled(function: object) -> Any:

@@ -144,10 +144,14 @@ def test_a_client_that_closes_in_mid_run_gives_a_clear_error(client):
             run(slow, method="monte-carlo", samples=10**9, chunk_size=1)
 
 
-@pytest.mark.parametrize("call", ["nthreads", "map", "gather"])
-def test_a_client_that_closes_within_any_call_gives_that_error(client, call):
+@pytest.mark.parametrize(
+    ("call", "hangs"), [("nthreads", True), ("map", False), ("gather", False), ("gather", True)]
+)
+def test_a_client_that_closes_within_any_call_gives_that_error(client, call, hangs):
     def torn(*arguments, **options):
         other.close()
+        if hangs:
+            threading.Event().wait()
         raise UnboundLocalError("result")  # What dask raises when its loop drops the call.
 
     with Client(client.scheduler.address) as other:
