@@ -86,7 +86,7 @@ def connections() -> float:
     rotation = 0.008 * noise / noise.std()
     loadings = [rel.RotationLoading(rotation=rotation[:n], rotation_unit="rad") for n in lengths]
     joint = rel.Connection(preset="top-and-seat-angle", limit_state="fracture", moment_unit="kNm")
-    model = partial(rel.ConnectionEnergy, connection=joint, demand_scale="factor")
+    model = partial(rel.ConnectionEnergy, connection=joint, demand_factor="factor")
     print(f"\n{'ns a sample':<18}", *(f"{n:7.0e}" for n in lengths))
     return max(
         growth(rule, [model(loading=loading, rule=rule) for loading in loadings])

@@ -55,7 +55,17 @@ if TYPE_CHECKING:
         read_rotations,
         spectral_damage,
     )
-    from reliability.report.figures import plot_result
+    from reliability.report.figures import (
+        plot_beta,
+        plot_crack_growth,
+        plot_drivers,
+        plot_loading,
+        plot_pf,
+        plot_sn_curve,
+        plot_sweep,
+        plot_sweep_map,
+    )
+    from reliability.report.page import save_report
     from reliability.scenario.load import load_scenario
     from reliability.studies.crack_strength import compare_damage_rules, crack_strength
 
@@ -111,13 +121,21 @@ __all__ = [
     "load_scenario",
     "markov_chain",
     "open_result",
-    "plot_result",
+    "plot_beta",
+    "plot_crack_growth",
+    "plot_drivers",
+    "plot_loading",
+    "plot_pf",
+    "plot_sn_curve",
+    "plot_sweep",
+    "plot_sweep_map",
     "rainflow",
     "read_histogram",
     "read_psd",
     "read_rotations",
     "run",
     "sample",
+    "save_report",
     "save_result",
     "spectral_damage",
 ]
@@ -151,7 +169,9 @@ _HOMES = {
     "probability.families": "Beta Exponential Gamma Gumbel LogNormal Normal Uniform Weibull",
     "probability.variables": "Variables",
     "processes": "connection_damage markov_chain read_psd read_rotations spectral_damage",
-    "report.figures": "plot_result",
+    "report.figures": "plot_beta plot_crack_growth plot_drivers plot_loading plot_pf "
+    "plot_sn_curve plot_sweep plot_sweep_map",
+    "report.page": "save_report",
     "scenario.load": "load_scenario",
     "studies.crack_strength": "compare_damage_rules crack_strength",
 }

@@ -22,6 +22,7 @@ from reliability.models.units import checked_unit
 from reliability.probability.variables import Variables
 from reliability.report.progress import progress_display
 from reliability.scenario.load import Scenario, load_scenario
+from reliability.studies.basis import BASIS, stored_basis
 from reliability.studies.case import ANALYSIS_KEYS, Case
 from reliability.studies.running import run_sweep
 from reliability.studies.sweep import Sweep
@@ -148,11 +149,12 @@ def _analyse(
     journal: Journal | None = None,
     notes: Sequence[str] = (),
 ) -> xr.Dataset:
+    basis = stored_basis(sweep)
     with progress_display(progress) as display:
         result = run_sweep(sweep, display, journal)
     lines = [*notes, *result.attrs["warnings"].splitlines()]
     result.attrs |= {"warnings": "\n".join(lines), **about}
-    result.attrs |= _described(sweep.base.model, sweep.base.variables)
+    result.attrs |= _described(sweep.base.model, sweep.base.variables) | {BASIS: basis}
     for line in lines:
         warnings.warn(line, ReliabilityWarning, stacklevel=4 if about else 3)
     return result

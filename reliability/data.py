@@ -9,14 +9,13 @@ from reliability.errors import InputError, warn_of
 from reliability.fatigue.cycle_table import CycleTable
 from reliability.fatigue.cycles import Cycles
 from reliability.fatigue.sn_fit import SNFit
+from reliability.guards import positive
 from reliability.io.counting import Count, Counting
 from reliability.io.histograms import Binning, read_classes
+from reliability.io.naming import ColumnKey
 from reliability.io.specimens import Fitting, fit_table
 from reliability.models.sn_curves import BaseCurve
 from reliability.text import quoted
-from reliability.validation import positive
-
-Column = str | int | None
 
 
 def rainflow(
@@ -25,9 +24,9 @@ def rainflow(
     residue: str = "half",
     gate: float | None = None,
     scale: float = 1.0,
-    column: Column = None,
+    column: ColumnKey = None,
     gaps: str = "refuse",
-    sheet: Column = None,
+    sheet: ColumnKey = None,
     decimal: str | None = None,
     skip_lines: int = 0,
 ) -> Cycles:
@@ -46,14 +45,14 @@ def half_cycles(
     history: Any,
     *,
     yield_deformation: float | None = None,
-    force_column: Column = None,
+    force_column: ColumnKey = None,
     stiffness: float | None = None,
     residue: str = "half",
     gate: float | None = None,
     scale: float = 1.0,
-    column: Column = None,
+    column: ColumnKey = None,
     gaps: str = "refuse",
-    sheet: Column = None,
+    sheet: ColumnKey = None,
     decimal: str | None = None,
     skip_lines: int = 0,
 ) -> Cycles:
@@ -122,13 +121,13 @@ def fit_sn(
     tests: Any,
     *,
     slope: float | None = None,
-    stress_column: Column = None,
-    cycles_column: Column = None,
-    runout_column: Column = None,
+    stress_column: ColumnKey = None,
+    cycles_column: ColumnKey = None,
+    runout_column: ColumnKey = None,
     runout_value: str | float | None = None,
     runout_at: float | None = None,
     cycles_scale: float | None = None,
-    sheet: Column = None,
+    sheet: ColumnKey = None,
     decimal: str | None = None,
     skip_lines: int = 0,
 ) -> SNFit:
@@ -146,12 +145,12 @@ def fit_sn(
 def read_histogram(
     table: Any,
     *,
-    stress_column: Column = None,
-    counts_column: Column = None,
-    means_column: Column = None,
+    stress_column: ColumnKey = None,
+    counts_column: ColumnKey = None,
+    means_column: ColumnKey = None,
     counts_scale: float | None = None,
     stress_measure: str | None = None,
-    sheet: Column = None,
+    sheet: ColumnKey = None,
     decimal: str | None = None,
     skip_lines: int = 0,
 ) -> CycleTable:

@@ -13,8 +13,8 @@ from scipy import special
 
 from reliability.arrays import FloatArray, Values
 from reliability.errors import InputError
+from reliability.guards import suggestion
 from reliability.text import listed, quoted
-from reliability.validation import suggestion
 
 MAX_LENGTH = 20_000
 MAX_BRACKETS = 50

@@ -10,7 +10,9 @@ from reliability.fatigue.gaussian_record import USUAL_CYCLES, Simulation
 from reliability.fatigue.markov import USUAL_LEVELS, MarkovChain
 from reliability.fatigue.psd import PSD
 from reliability.fatigue.spectral_methods import formulas_for
+from reliability.guards import positive, whole_number
 from reliability.io.counting import Count, Counting
+from reliability.io.naming import ColumnKey
 from reliability.io.psd_files import Sampling, read_spectrum
 from reliability.io.rotations import Rotating, read_history
 from reliability.methods.engine import Engine
@@ -23,22 +25,19 @@ from reliability.report.progress import progress_display
 from reliability.studies.connection import follow_history
 from reliability.studies.spectral import compare_methods
 from reliability.text import quoted
-from reliability.validation import positive, whole_number
-
-Column = str | int | None
 
 
 def read_psd(
     table: Any,
     *,
     content: str | None = None,
-    column: Column = None,
-    frequency_column: Column = None,
+    column: ColumnKey = None,
+    frequency_column: ColumnKey = None,
     frequency_unit: str | None = None,
     interpolation: str | None = None,
     sample_rate_hz: float | None = None,
     segment: int | None = None,
-    sheet: Column = None,
+    sheet: ColumnKey = None,
     decimal: str | None = None,
     skip_lines: int = 0,
 ) -> PSD:
@@ -96,8 +95,8 @@ def markov_chain(
     *,
     levels: int = USUAL_LEVELS,
     slope: float = 3.0,
-    column: Column = None,
-    sheet: Column = None,
+    column: ColumnKey = None,
+    sheet: ColumnKey = None,
     decimal: str | None = None,
     skip_lines: int = 0,
 ) -> MarkovChain:
@@ -116,13 +115,13 @@ def markov_chain(
 def read_rotations(
     table: Any,
     *,
-    column: Column = None,
-    moment_column: Column = None,
+    column: ColumnKey = None,
+    moment_column: ColumnKey = None,
     rotation_unit: str | None = None,
     moment_unit: str | None = None,
     rotation_scale: float | None = None,
     moment_scale: float | None = None,
-    sheet: Column = None,
+    sheet: ColumnKey = None,
     decimal: str | None = None,
     skip_lines: int = 0,
 ) -> RotationLoading:

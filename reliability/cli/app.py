@@ -10,6 +10,7 @@ from reliability.cli.count import count
 from reliability.cli.curves import curves
 from reliability.cli.examples import examples
 from reliability.cli.fit import fit
+from reliability.cli.report import report
 from reliability.cli.run import run
 from reliability.cli.spectral import spectral
 from reliability.version import __version__
@@ -22,6 +23,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command()(run)
+app.command()(report)
 app.command()(count)
 app.command()(fit)
 app.command()(spectral)

@@ -68,10 +68,10 @@ def count(
         from reliability.fatigue.tally import CycleTally
         from reliability.io.counting import Count, Counting
         from reliability.io.cycle_file import cycle_writer
-        from reliability.report.cells import print_tables
         from reliability.report.data_tables import count_summary, count_tables
         from reliability.report.progress import progress_display
         from reliability.report.saving import PLOT_FORMATS, save_figure
+        from reliability.report.terminal import print_tables
 
         options.require_positive(given, "slope", "constant", "bin_width")
         options.check_outputs(file, [output] if output else [], [".csv"])

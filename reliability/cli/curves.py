@@ -16,7 +16,7 @@ def curves(
     with clean_exit():
         from reliability.fatigue.codes import CODES
         from reliability.models.code_curve import code_name
-        from reliability.report.cells import print_tables
         from reliability.report.data_tables import code_tables
+        from reliability.report.terminal import print_tables
 
         print_tables(code_tables([*CODES] if code is None else [code_name(code)]))

@@ -42,11 +42,11 @@ def fit(
     """Fit an S-N line to a table of fatigue tests, with or without run-outs."""
     given = dict(locals())
     with clean_exit(), options.in_options(given):
+        from reliability.fatigue.fit_summary import fit_summary, fit_tables
         from reliability.fatigue.sn_fit import USUAL_SURVIVAL
         from reliability.io.specimens import Fitting, fit_table
-        from reliability.report.cells import print_tables
-        from reliability.report.data_tables import fit_summary, fit_tables
         from reliability.report.saving import PLOT_FORMATS, save_figure
+        from reliability.report.terminal import print_tables
 
         options.check_outputs(file, plots or [], PLOT_FORMATS)
         line = fit_table(file, Fitting(**{each.name: given[each.name] for each in fields(Fitting)}))

@@ -70,7 +70,7 @@ def check_outputs(source: Path, paths: Collection[Path], suffixes: Collection[st
 
 def require_positive(given: dict[str, Any], *keys: str) -> None:
     """Refuse any of these options that is given and not above zero."""
-    from reliability.validation import positive
+    from reliability.guards import positive
 
     for key in keys:
         if given[key] is not None:

@@ -30,6 +30,10 @@ def run(
         list[Path] | None,
         typer.Option(metavar="FILE", help="Plot Pf and beta: .png, .svg or .pdf. Repeatable."),
     ] = None,
+    report: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE.html", help="Write a report: one page, for a screen or A4."),
+    ] = None,
     assignments: Annotated[
         list[str] | None,
         typer.Option(
@@ -64,19 +68,20 @@ def run(
     with clean_exit(), notes_shown(not quiet):
         from reliability import api
         from reliability.io.results import FORMATS, save_result
-        from reliability.report.saving import PLOT_FORMATS
+        from reliability.report.saving import PLOT_FORMATS, REPORT_FORMATS, save_figure
         from reliability.report.table import print_result
         from reliability.scenario.load import load_scenario
         from reliability.scenario.overrides import parse_assignment
 
-        outputs, plots = output or [], plot or []
+        outputs, plots, reports = output or [], plot or [], [report] if report else []
         check_outputs(scenario, outputs, FORMATS)
         check_outputs(scenario, plots, PLOT_FORMATS)
+        check_outputs(scenario, reports, REPORT_FORMATS)
         overrides = dict(map(parse_assignment, assignments or []))
 
         loaded = load_scenario(scenario, overrides=overrides)
         for data in loaded.data_files:
-            check_outputs(data, outputs, FORMATS)
+            check_outputs(data, outputs + reports, [*FORMATS, *REPORT_FORMATS])
         if require_pass and not loaded.sweep.has_verdict:
             raise InputError(
                 "there is no verdict to require. Give [analysis] a target, such as target_beta, "
@@ -93,19 +98,23 @@ def run(
             for path in outputs:
                 save_result(result, path)
             for path in plots:
-                from reliability.report.figures import plot_result
+                from reliability.report.figures import result_figure
 
                 with warnings.catch_warnings(record=True) as caught:
-                    plot_result(result, path)
+                    save_figure(result_figure(result), path)
                 if any("missing from font" in str(warning.message) for warning in caught):
                     tell(f"warning: {path}: the font lacks some letters of the title.")
+            for path in reports:
+                from reliability.report.page import save_report
+
+                save_report(result, path)
         finally:
             if not quiet:
                 print_result(result)
                 print(flush=True)
             for line in result.attrs["warnings"].splitlines():
                 tell(f"warning: {line}")
-        for path in [] if quiet else outputs + plots:
+        for path in [] if quiet else outputs + plots + reports:
             tell(f"Wrote {path}")
         raise typer.Exit(_status(result, require_pass))
 

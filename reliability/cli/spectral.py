@@ -63,9 +63,9 @@ def spectral(
         from reliability.io.psd_files import Sampling, read_spectrum
         from reliability.methods.engine import Engine
         from reliability.models.random_loadings import hermite_of
-        from reliability.report.cells import print_tables
         from reliability.report.progress import progress_display
         from reliability.report.spectral_table import spectral_summary, spectral_tables
+        from reliability.report.terminal import print_tables
         from reliability.studies.spectral import compare_methods, with_record
 
         options.require_positive(given, "slope", "scale", "constant")

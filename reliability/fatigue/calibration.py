@@ -6,15 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import stats
 
 from reliability.arrays import FloatArray
 from reliability.errors import InputError, ReliabilityWarning
-from reliability.validation import number, positive, positive_array
+from reliability.fatigue.sn_fit import Tests, fit_line
+from reliability.guards import number, positive, positive_array
 
 
 @dataclass(frozen=True)
-class Estimate:
+class Calibrated:
     """The mean and the coefficient of variation of a calibrated quantity."""
 
     mean: float
@@ -53,24 +53,16 @@ class LifeRegression:
         As in the paper, a COV is the standard deviation of the natural logarithm.
         """
         amplitudes, lives = _paired(amplitude, life, "amplitude", fewest=3)
-        x, y = np.log(amplitudes), np.log(lives)
-        if np.ptp(x) == 0:
-            raise InputError("all tests are at one level, so there is no slope. Add another level.")
-        line = stats.linregress(x, y)
-        if line.slope >= 0:
-            raise InputError(
-                "life does not fall as amplitude rises. Check that the two lists are in one order."
-            )
-        residuals = y - line.intercept - line.slope * x
+        fit = fit_line(Tests(amplitudes, lives, np.zeros(lives.size, bool)))
         return cls(
-            exponent=float(-line.slope),
-            exponent_cov=float(-line.stderr / line.slope),
-            constant=math.exp(line.intercept),
-            constant_cov=float(line.intercept_stderr),
-            life_cov=float(np.std(residuals, ddof=2)),
+            exponent=fit.slope,
+            exponent_cov=fit.slope_error / fit.slope,
+            constant=10**fit.log10_k,
+            constant_cov=math.log(10) * fit.log10_k_error,
+            life_cov=math.log(10) * fit.log10_std,
             mean_amplitude=float(amplitudes.mean()),
-            correlation=float(line.rvalue),
-            parameter_correlation=float(x.mean() / np.sqrt(np.mean(x**2))),
+            correlation=fit.correlation,
+            parameter_correlation=fit.parameter_correlation,
         )
 
 
@@ -81,7 +73,7 @@ def calibrate_amplitude_factor(
     frequency_hz: float,
     exponent: float | None = None,
     yield_cov: float = 0.0,
-) -> Estimate:
+) -> Calibrated:
     """The equivalent amplitude factor xi (eq. 5) and its COV (eqs. 6 to 9).
 
     `constant_amplitude` relates cycles to amplitude, and `random_amplitude` seconds to rms
@@ -117,14 +109,14 @@ def calibrate_amplitude_factor(
             "random tests scatter less than the constant-amplitude tests already explain. "
             "Add tests, or choose the factor's COV by judgement."
         )
-    return Estimate(factor, math.sqrt(variance))
+    return Calibrated(factor, math.sqrt(variance))
 
 
-def calibrate_critical_damage(damage_rate: ArrayLike, life: ArrayLike) -> Estimate:
+def calibrate_critical_damage(damage_rate: ArrayLike, life: ArrayLike) -> Calibrated:
     """The sample mean and COV of damage rate x observed life (eq. 15), one entry per specimen."""
     rates, lives = _paired(damage_rate, life, "damage_rate", fewest=2)
     damage = rates * lives
-    return Estimate(float(damage.mean()), float(damage.std(ddof=1) / damage.mean()))
+    return Calibrated(float(damage.mean()), float(damage.std(ddof=1) / damage.mean()))
 
 
 def _unexplained(line: LifeRegression, slope: float) -> float:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from reliability.arrays import BoolArray, FloatArray, IntArray
 from reliability.errors import InputError
-from reliability.validation import positive
+from reliability.guards import positive
 
 MAX_BINS = 10**6
 # A range this near the end of a bin is in it, whatever the rounding of a subtraction did.

@@ -18,7 +18,7 @@ from reliability.errors import InputError
 from reliability.fatigue.compiled import compiled
 from reliability.fatigue.cycle_table import CycleTable
 from reliability.fatigue.gaussian_record import repeating_cycles
-from reliability.validation import finite_array, positive, whole_number
+from reliability.guards import finite_array, positive, whole_number
 
 USUAL_LEVELS, MAX_LEVELS = 128, 512
 _NOTABLE = 0.1

@@ -12,8 +12,8 @@ from scipy import special
 from reliability.arrays import FloatArray
 from reliability.errors import InputError
 from reliability.fatigue.discrete import Remembering
+from reliability.guards import choice, finite_array
 from reliability.text import compact, quoted
-from reliability.validation import choice, finite_array
 
 HERTZ_PER = {"Hz": 1.0, "kHz": 1000.0, "rad/s": 1 / (2 * np.pi)}
 INTERPOLATIONS = ("linear", "log-log")

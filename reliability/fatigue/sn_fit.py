@@ -8,8 +8,10 @@ from scipy import optimize, special
 
 from reliability.arrays import BoolArray, FloatArray
 from reliability.errors import InputError
+from reliability.fatigue.fit_summary import fit_summary, fit_tables
+from reliability.guards import number, positive
+from reliability.tables import Tabulated, TextTable, new_table
 from reliability.text import compact
-from reliability.validation import number, positive
 
 # Two standard deviations, as the codes' design curves have.
 USUAL_SURVIVAL = float(special.ndtr(2))
@@ -29,7 +31,7 @@ class Tests:
 
 
 @dataclass(frozen=True, kw_only=True)
-class SNFit:
+class SNFit(Tabulated):
     """log10(cycles) = log10_k - slope x log10(stress), with the stress as the tests give it.
 
     `log10_std` is the scatter about the line: with n - 2 (or n - 1) degrees of freedom by least
@@ -55,6 +57,12 @@ class SNFit:
     # Their standard errors, for a scatter of one.
     level_spread: float = field(repr=False)
     slope_spread: float = field(repr=False)
+
+    def tables(self) -> list[TextTable]:
+        doubts = new_table("warnings", labels=1)
+        for line in self.warnings:
+            doubts.add_row(line)
+        return [*fit_tables(fit_summary(self, USUAL_SURVIVAL)), doubts]
 
     @property
     def degrees_of_freedom(self) -> int:

@@ -6,8 +6,8 @@ from scipy import signal, stats
 from reliability.arrays import FloatArray
 from reliability.errors import InputError
 from reliability.fatigue.psd import PSD
+from reliability.guards import whole_number
 from reliability.text import percentage
-from reliability.validation import whole_number
 
 _FEWEST_SAMPLES, _LONGEST_SEGMENT, _SEGMENTS = 128, 2**16, 8
 _VARIANCE_LOST, _SKEWED, _PEAKED = 0.1, 0.5, 0.5

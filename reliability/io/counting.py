@@ -19,10 +19,10 @@ from reliability.fatigue.excursions import (
 from reliability.fatigue.markov import MarkovChain, estimate_chain
 from reliability.fatigue.rainflow import RESIDUES, RainflowCounter
 from reliability.fatigue.spikes import SpikeFinder
+from reliability.guards import choice, number, positive
 from reliability.io.records import AROUND, Piece, Record
 from reliability.io.table import Reading, place_of
 from reliability.text import compact, listed
-from reliability.validation import choice, number, positive
 
 CRITERIA = ("rainflow", "peak-trough", "plastic-deformation")
 # All but rainflow counting hold the record in memory.

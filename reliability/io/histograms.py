@@ -10,6 +10,7 @@ import numpy as np
 from reliability.arrays import FloatArray
 from reliability.errors import InputError, located
 from reliability.fatigue.cycle_table import CycleTable
+from reliability.guards import positive
 from reliability.io.cells import Cell
 from reliability.io.layout import NUMBER, TEXT, Column
 from reliability.io.measures import (
@@ -26,7 +27,6 @@ from reliability.io.splitting import Row
 from reliability.io.table import Reading, Table, cell_at, place_of
 from reliability.models.sn_curves import stated_measure
 from reliability.text import listed
-from reliability.validation import positive
 
 _COUNTS = (
     r"count|cycle|number|occurr|frequen|anzahl|h\u00e4ufig|zykl|lastspiel|share|fraction|percent|"

@@ -6,11 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from reliability.errors import InputError
+from reliability.guards import folded, suggestion
 from reliability.io.headings import as_text, unit_in
 from reliability.io.layout import Column
 from reliability.io.text import other_readings
 from reliability.text import listed, printable, quoted
-from reliability.validation import folded, suggestion
+
+ColumnKey = str | int | None
+"""What a user names a column or a sheet by, if at all."""
 
 # From the strictest to the loosest.
 _SPELLINGS = (

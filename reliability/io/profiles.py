@@ -6,10 +6,10 @@ from typing import Any
 
 from reliability.arrays import FloatArray
 from reliability.errors import InputError, located
+from reliability.guards import positive
 from reliability.io.layout import NUMBER
 from reliability.io.table import Reading, Table, place_of
 from reliability.text import quoted
-from reliability.validation import positive
 
 _MILLIMETRES = {"": 1.0, "-": 1.0, "mm": 1.0, "m": 1000.0, "cm": 10.0, "in": 25.4}
 _STRESS_UNIT = re.compile(r"(?i)pa$|n/m|[kp]si")

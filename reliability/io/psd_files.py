@@ -8,6 +8,7 @@ import numpy as np
 from reliability.errors import InputError, located
 from reliability.fatigue.psd import PSD
 from reliability.fatigue.welch import welch_psd
+from reliability.guards import choice, positive
 from reliability.io.cells import to_number
 from reliability.io.counting import Count, Counting
 from reliability.io.layout import NUMBER, TIME, Column
@@ -15,7 +16,6 @@ from reliability.io.psd_units import frequency_unit, signal_unit
 from reliability.io.table import Reading, Table, place_of
 from reliability.io.time_columns import seconds_per
 from reliability.text import listed
-from reliability.validation import choice, positive
 
 CONTENTS = ("spectrum", "record")
 _FREQUENCY = r"freq|\bk?hz$|rad ?/ ?s(ec)?\W*$|omega|\u03c9|^[fw]\b"
@@ -103,8 +103,7 @@ def _content_of(table: Table) -> tuple[str, list[str]]:
 
 
 def _from_record(source: Any, sampling: Sampling) -> Found:
-    reading = {key: getattr(sampling, key) for key in ("sheet", "decimal", "skip_lines", "column")}
-    count = Count(source, Counting(**reading))
+    count = Count(source, Counting(column=sampling.column, **sampling.of_the_file))
     (samples,), record = count.whole(), count.record
     if sampling.sample_rate_hz is not None:
         rate, notes = positive(sampling.sample_rate_hz, "sample_rate_hz"), []

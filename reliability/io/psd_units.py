@@ -4,9 +4,9 @@ import re
 
 from reliability.errors import InputError
 from reliability.fatigue.psd import HERTZ_PER
+from reliability.guards import choice
 from reliability.io.layout import Column
 from reliability.text import quoted
-from reliability.validation import choice
 
 _PATTERNS = {
     "kHz": r"\bk ?hz",

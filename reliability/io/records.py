@@ -10,6 +10,7 @@ import pandas as pd
 
 from reliability.arrays import BoolArray, FloatArray
 from reliability.errors import InputError
+from reliability.guards import choice
 from reliability.io.cells import is_word
 from reliability.io.clock import Clock, Stamps
 from reliability.io.layout import NUMBER
@@ -24,7 +25,6 @@ from reliability.io.sources import as_frame
 from reliability.io.table import Batch, Reading, Table, cell_at
 from reliability.io.time_columns import TimeColumns, Timing
 from reliability.text import compact, listed, quoted
-from reliability.validation import choice
 
 GAPS = ("refuse", "split", "drop")
 AROUND = 'Set gaps to "split" to count on either side of it, or to "drop" to join the two.'

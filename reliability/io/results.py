@@ -15,7 +15,7 @@ from reliability.errors import InputError, located
 from reliability.io.atomic import check_target, write_whole
 from reliability.io.text import read_text
 from reliability.studies.record import FORMAT_VERSION, TEXT
-from reliability.text import printable, quoted
+from reliability.text import listed, printable, quoted
 
 _MAX_JSON_BYTES = 200 * 10**6
 
@@ -27,6 +27,20 @@ def require_result(result: object) -> None:
             f"expected a result first, but got {quoted(result)}. Pass the dataset that run, "
             "failure_probability or open_result returns."
         )
+
+
+def require_whole(result: Any) -> None:
+    """Refuse a result from which variables were dropped, or which holds nothing."""
+    require_result(result)
+    needed = [name + end for name in ("pf", "beta") for end in ("", "_lower", "_upper")]
+    needed += ["cov", "beta_form", "importance", "variance_share", "design_point", "evaluations"]
+    if missing := [name for name in needed if name not in result]:
+        raise InputError(
+            f"the result lacks {listed(missing, most=4)}. Pass it whole: select with .sel, but "
+            "keep every variable."
+        )
+    if not result.pf.size or "variable" not in result.dims:
+        raise InputError("the result is empty, or is of one variable. Select more of it.")
 
 
 def save_result(result: xr.Dataset, path: str | PathLike[str]) -> None:

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from reliability.errors import InputError, located
+from reliability.guards import number
 from reliability.io.counting import Count, Counting
 from reliability.io.layout import NUMBER
 from reliability.io.table import Reading, Table, place_of
 from reliability.models.connection import KILONEWTON_METRES, unit_name
 from reliability.models.rotation_loading import RADIANS, RotationLoading
 from reliability.text import listed, quoted
-from reliability.validation import number
 
 _HEADINGS = {
     "column": r"rotat|theta|\u03b8|drehung",
@@ -56,9 +56,10 @@ def read_history(source: Any, rotating: Rotating) -> RotationLoading:
             raise InputError(
                 "is missing, and no column is headed as the moment. Name it.", "moment_column"
             )
-        reading = {key: getattr(rotating, key) for key in ("sheet", "decimal", "skip_lines")}
         count = Count(
-            source, Counting(column=wanted[0], **reading), beside={"moment_column": wanted[1]}
+            source,
+            Counting(column=wanted[0], **rotating.of_the_file),
+            beside={"moment_column": wanted[1]},
         )
         given: dict[str, Any] = {}
         pairs = zip(count.whole(), count.record.units, strict=True)

@@ -8,6 +8,7 @@ import numpy as np
 
 from reliability.arrays import BoolArray, FloatArray
 from reliability.errors import InputError
+from reliability.guards import folded
 from reliability.io.cells import is_gap
 from reliability.io.headings import as_text
 from reliability.io.layout import NUMBER, Column
@@ -15,7 +16,6 @@ from reliability.io.measures import SERIAL
 from reliability.io.splitting import Row
 from reliability.io.table import Table, cell_at
 from reliability.text import listed, quoted
-from reliability.validation import folded
 
 
 def _set_of(words: str) -> frozenset[str]:

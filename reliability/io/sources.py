@@ -17,11 +17,11 @@ import pandas as pd
 import xarray as xr
 
 from reliability.errors import InputError
+from reliability.guards import choice
 from reliability.io.cells import Cell, is_number, tidied
 from reliability.io.splitting import Row
 from reliability.io.text import encoding_of
 from reliability.text import listed, printable, quoted
-from reliability.validation import choice
 
 MAX_LINE = 1_000_000
 MAX_WORKBOOK_BYTES = 2 * 10**9

@@ -9,6 +9,7 @@ import numpy as np
 from reliability.arrays import FloatArray
 from reliability.errors import InputError, located
 from reliability.fatigue.sn_fit import SNFit, Tests, fit_line
+from reliability.guards import positive
 from reliability.io.cells import unmarked
 from reliability.io.headings import as_text
 from reliability.io.layout import NUMBER, Column
@@ -26,7 +27,6 @@ from reliability.io.splitting import Row
 from reliability.io.table import Reading, Table, cell_at, place_of
 from reliability.io.time_columns import seconds_per
 from reliability.text import compact, listed
-from reliability.validation import positive
 
 _CYCLES = (
     r"cycle|zykl|lastspiel|schwingspiel|ciclo|life|lives|lebensdauer|endurance|reversals|"

@@ -4,7 +4,7 @@ import itertools
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import closing, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ import numpy as np
 
 from reliability.arrays import FloatArray, IntArray
 from reliability.errors import InputError
+from reliability.guards import choice, whole_number
 from reliability.io import sources
 from reliability.io.alignment import COMMA_IN_A_NUMBER, check_width, cut_at_a_comma, with_row_names
 from reliability.io.cells import (
@@ -41,7 +42,6 @@ from reliability.io.splitting import (
     with_spaced_names,
 )
 from reliability.text import printable, quoted
-from reliability.validation import choice, whole_number
 
 MAX_SMALL_ROWS = 1_000_000
 _SAMPLE_ROWS, _SAMPLE_CELLS, _BATCH_ROWS = 2000, 100_000, 50_000
@@ -58,6 +58,11 @@ class Reading:
     sheet: str | int | None = None
     decimal: str | None = None
     skip_lines: int = 0
+
+    @property
+    def of_the_file(self) -> dict[str, Any]:
+        """These three alone, to read the same file for another purpose."""
+        return {each.name: getattr(self, each.name) for each in fields(Reading)}
 
 
 @dataclass

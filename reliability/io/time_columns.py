@@ -10,9 +10,10 @@ import numpy as np
 from reliability.arrays import FloatArray
 from reliability.io.cells import CLOCK, DATE, Cell, is_gap, is_number, to_number
 from reliability.io.layout import NUMBER, TIME, Column
+from reliability.models.units import SECONDS
 from reliability.text import listed, quoted
 
-DAY = 86400.0
+DAY = SECONDS["days"]
 _UNITS = {
     "s|secs?|seconds?|sek(unden)?": 1.0,
     "ms|msecs?|millis|milli ?sec(ond)?s?": 1e-3,

@@ -6,8 +6,8 @@ import numpy as np
 
 from reliability.arrays import FloatArray, IntArray
 from reliability.methods.chains import Walks
-from reliability.methods.clusters import Clusters, label_walks, summarise
 from reliability.methods.exploration import Explorer
+from reliability.methods.grouping import Clusters, label_walks, summarise
 from reliability.methods.mixture import REPLICATE_SIZE, Mixture
 from reliability.methods.second_look import PUSHES, distinct_directions
 

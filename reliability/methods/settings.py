@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from reliability.arrays import FloatArray
 from reliability.errors import InputError
+from reliability.guards import choice, folded, number, positive_array, whole_number
 from reliability.methods.mixture import Mixture
-from reliability.validation import choice, folded, number, positive_array, whole_number
 
 APPROXIMATIONS = ("form", "sorm")
 METHODS = ("auto", "monte-carlo", "importance-sampling", "subset", *APPROXIMATIONS)

@@ -1,16 +1,22 @@
 """What a model is to the user, and the problem that it becomes for the methods."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from typing import Any, Literal, Self
+from numbers import Integral, Real
+from typing import Any, Generic, Literal, Self, TypeVar
 
 import numpy as np
 
 from reliability.arrays import BoolArray, FloatArray, Values
 from reliability.errors import InputError, located
+from reliability.guards import choice
+from reliability.models.description import Description
 from reliability.probability.variables import Variables
-from reliability.validation import choice
+from reliability.tables import Tabulated, TextTable, new_table
+from reliability.text import compact
+
+Part = TypeVar("Part")
 
 DESIGN_LIFE = "design_life"
 # The variable that stands for the chance in what inspections find.
@@ -60,15 +66,15 @@ class Figure:
 Likelihood = Callable[[Values, FloatArray], FloatArray]
 """From the inputs and the state at an inspection, its finding's log likelihood, at most zero."""
 
+Follow = Callable[[Values, FloatArray], tuple[FloatArray, FloatArray]]
+"""From the inputs and some rising times, the life and the state at each time."""
+
 
 @dataclass(frozen=True)
 class Monitoring:
-    """Inspections of a member that stood at each, and the kind that a plan may add every `step`.
+    """Inspections of a member that stood at each, and the kind that a plan may add every `step`."""
 
-    `follow` gives the life, and the state at each of some rising times.
-    """
-
-    follow: Callable[[Values, FloatArray], tuple[FloatArray, FloatArray]]
+    follow: Follow
     times: tuple[float, ...] = ()
     likelihoods: tuple[Likelihood, ...] = ()
     planned: Likelihood | None = None
@@ -154,7 +160,25 @@ def with_design_life(values: Values, design_life: float) -> Values:
     return {**values, DESIGN_LIFE: np.float64(design_life)}  # type: ignore[dict-item]
 
 
-class Configured:
+def setting_text(value: object, most: int = 24) -> str:
+    """A setting as a scenario would have it. A list of more than `most` numbers is summed up."""
+    if isinstance(value, Mapping):
+        return ", ".join(f"{key} = {setting_text(item)}" for key, item in value.items())
+    if isinstance(value, bool | np.bool_):
+        return str(value).lower()
+    if isinstance(value, Real):
+        return str(value) if isinstance(value, Integral) else compact(float(value), 12)
+    if callable(value):
+        return getattr(value, "__qualname__", type(value).__name__)
+    if isinstance(value, list | tuple | range) or hasattr(value, "dtype"):
+        if (items := np.ravel(value)).size > most:  # type: ignore[call-overload]
+            ends = (setting_text(end) for end in (items.min(), items.max()))
+            return "{:,} values from {} to {}".format(items.size, *ends)
+        return ", ".join(map(setting_text, items.tolist()))
+    return str(value)
+
+
+class Configured(Tabulated):
     """Settings that can be read and replaced by the names that a scenario gives them.
 
     They are the fields of a dataclass, unless a class says otherwise, and may be nested.
@@ -164,6 +188,22 @@ class Configured:
     def arguments(self) -> dict[str, Any]:
         """The settings by name."""
         return {f.name: getattr(self, f.name) for f in fields(self)}  # type: ignore[arg-type]
+
+    def tables(self) -> list[TextTable]:
+        table = new_table("setting", "value", labels=2)
+        for row in self.listed_settings():
+            table.add_row(*row)
+        return [table]
+
+    def listed_settings(self) -> Iterator[tuple[str, str]]:
+        """Each one that is in force, by its dotted key."""
+        for key, value in self.arguments.items():
+            if isinstance(value, Configured):
+                if not isinstance(value, Numbered):
+                    yield key, type(value).__name__
+                yield from ((f"{key}.{inner}", text) for inner, text in value.listed_settings())
+            elif value is not None and key != "warnings":
+                yield key, setting_text(value)
 
     def setting_path(self, path: Sequence[str]) -> tuple[str, ...]:
         """The path to a setting in its own spelling."""
@@ -192,9 +232,35 @@ class Configured:
         return type(self)(**arguments)
 
 
+@dataclass(frozen=True, repr=False)
+class Numbered(Configured, Generic[Part]):
+    """A list of parts, whose settings a sweep names by their number from 1."""
+
+    parts: tuple[Part, ...]
+
+    @classmethod
+    def of(cls, parts: Any) -> Self:
+        """The checked list."""
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return repr(list(self.parts))
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        return {str(i): part for i, part in enumerate(self.parts, 1)}
+
+    def _from_arguments(self, arguments: dict[str, Any]) -> Self:
+        return self.of([*arguments.values()])
+
+
 class Model(Configured, ABC):
     """A life or a margin as a pure, vectorised function of named inputs."""
 
     @abstractmethod
     def bind(self, variables: Variables, life_unit: str | None) -> Problem:
         """Check the model against the variables. `life_unit` is None if the user named none."""
+
+    def describe(self, variables: Variables, life_unit: str) -> Description:
+        """Its account for a report. The variables include any that it brings with it."""
+        return Description(name=type(self).__name__)

@@ -13,11 +13,11 @@ from reliability.fatigue.cycles import Cycles
 from reliability.fatigue.discrete import DiscreteSpectrum, RangeTable
 from reliability.fatigue.mean_stress import CorrectedTables, Correction
 from reliability.fatigue.spectra import Spectrum
+from reliability.guards import finite_array, number
 from reliability.models.loadings import YEAR, Loading, Needs, check_unit, refuse_without_means
 from reliability.models.numeric import Setting, one_of
 from reliability.models.units import SECONDS
 from reliability.text import compact, listed, quoted
-from reliability.validation import finite_array, number
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -134,6 +134,10 @@ class HistogramLoading(BlockLoading):
     means: ArrayLike | None = None
     histogram: CycleTable | None = None
 
+    @property
+    def assumption(self) -> str:
+        return "A histogram repeats for the whole life, with no range above its largest."
+
     @cached_property
     def table(self) -> CycleTable:
         key = str(one_of(self, "ranges", "amplitudes", "histogram"))
@@ -196,6 +200,13 @@ class HistoryLoading(RecordLoading):
     """
 
     cycles: Cycles | CycleTable
+
+    @property
+    def assumption(self) -> str:
+        return (
+            "A record repeats for the whole life, so its residue is counted as repeating. Ranges "
+            "that are rarer than the record is long are missing."
+        )
 
     @cached_property
     def table(self) -> CycleTable:

@@ -1,6 +1,7 @@
 """An S-N curve by a code's name for it."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,6 +12,7 @@ from reliability.arrays import Values
 from reliability.errors import InputError
 from reliability.fatigue.codes import CODES, UNCHECKED, Detail
 from reliability.fatigue.damage_rules import STRENGTH_CYCLES, Curve
+from reliability.guards import choice, folded
 from reliability.models.numeric import Domain, Numbers, Setting
 from reliability.models.sn_curves import (
     SCATTER,
@@ -18,7 +20,6 @@ from reliability.models.sn_curves import (
     scatter_numbers,
 )
 from reliability.text import listed, quoted
-from reliability.validation import choice, folded
 
 _OTHER_NAMES = {
     "dnv": "DNV-RP-C203",
@@ -38,6 +39,8 @@ class CodeCurve(BaseCurve):
 
     The knee and the limits stay at the code's stresses, unless others are given.
     """
+
+    QUOTED_AS = "design curve"
 
     code: str
     detail: str | int
@@ -96,6 +99,22 @@ class CodeCurve(BaseCurve):
         return (unchecked,) * (self.row.verified == UNCHECKED) + (no_scatter,) * (
             self.log10_std == 0
         )
+
+    @property
+    def source(self) -> str:
+        return (
+            f"The curve is detail {self.detail} of {self.code}, {self.edition} edition, from "
+            f"public transcriptions, not the printed standard (verification: {self.row.verified})."
+        )
+
+    def assumptions(self) -> Iterator[str]:
+        if SCATTER in self.variables:
+            yield (
+                f"{SCATTER} counts the standard deviations of log10 N about the mean curve, which "
+                "is two of them above the design curve."
+            )
+        yield "The knee and the limits stay at the code's stresses, unless others are given."
+        yield "No partial factor of the code is applied."
 
     @property
     def nominal(self) -> dict[str, Any]:

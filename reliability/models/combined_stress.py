@@ -10,13 +10,15 @@ import numpy as np
 from reliability.arrays import BoolArray, FloatArray, Values
 from reliability.errors import InputError, located
 from reliability.fatigue.combined_stress import CombinedLoad, Line
+from reliability.guards import choice
 from reliability.models.base import DESIGN_LIFE, Figure, MomentIndex, Problem, Region
+from reliability.models.combined_description import describe_combined
 from reliability.models.cycle_amplitudes import CycleAmplitudes
 from reliability.models.cyclic import CyclicModel
+from reliability.models.description import Description, as_constants
 from reliability.models.numeric import Domain, Setting
 from reliability.probability.variables import Variables
 from reliability.text import compact
-from reliability.validation import choice
 
 _COMPONENTS = ("bending", "tension")
 _AMPLITUDES = ("bending_amplitude", "tension_amplitude")
@@ -101,6 +103,10 @@ class CombinedStress(CyclicModel):
         if self.amplitudes == "per-cycle":
             return self._per_cycle(variables, life_unit, means)
         return self._per_member(variables, life_unit, means)
+
+    def describe(self, variables: Variables, life_unit: str) -> Description:
+        mean = _load(as_constants(self.mean_settings(variables)))
+        return describe_combined(mean, self.amplitudes, self.beyond_lines)
 
     def _per_member(self, variables: Variables, life_unit: str | None, means: Values) -> Problem:
         beyond = f"{{share}} of the members {_BEYOND} {_MEMBERS_BEYOND[self.beyond_lines]}"

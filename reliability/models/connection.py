@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 from reliability.arrays import FloatArray, Values
 from reliability.errors import InputError
 from reliability.fatigue.connection import Envelope
+from reliability.guards import choice, folded
 from reliability.models.numeric import Domain, Numbers, Numeric, Setting
 from reliability.text import listed
-from reliability.validation import choice, folded
 
 _KIP_INCH = 4.4482216152605 * 0.0254
 KILONEWTON_METRES = {

@@ -10,13 +10,15 @@ from reliability.arrays import BoolArray, FloatArray, Number, Values
 from reliability.errors import InputError, located
 from reliability.fatigue.connection import Envelope
 from reliability.fatigue.connection_damage import CONNECTION_RULES, Endurance
+from reliability.guards import choice, require_instance
 from reliability.models.base import Figure, Problem, Region
 from reliability.models.connection import Connection
+from reliability.models.connection_description import describe_connection
+from reliability.models.description import Description, as_constants
 from reliability.models.numeric import Domain, Numbers, NumericModel, Setting, prefixed, within
 from reliability.models.rotation_loading import RotationLoading
 from reliability.probability.variables import Variables
 from reliability.text import listed
-from reliability.validation import choice, require_instance
 
 
 def capacity_keys(rule: str) -> tuple[str, str]:
@@ -41,13 +43,13 @@ class ConnectionEnergy(NumericModel):
     """The cycles, or the repeats of the `loading`, until the damage is `critical_damage`.
 
     `rule` is "energy" (eqs. 17 to 19), "energy-miner" (eq. 8) or "miner" (eq. 7, by rainflow).
-    `demand_scale` multiplies every rotation.
+    `demand_factor` multiplies every rotation.
     """
 
     connection: Connection
     loading: RotationLoading
     rule: str = "energy"
-    demand_scale: Setting = 1.0
+    demand_factor: Setting = 1.0
     critical_damage: Setting = 1.0
 
     def __post_init__(self) -> None:
@@ -67,7 +69,7 @@ class ConnectionEnergy(NumericModel):
             *capacity_keys(self.rule),
         )
         return {
-            "demand_scale": (self.demand_scale, Domain.MAGNITUDE),
+            "demand_factor": (self.demand_factor, Domain.MAGNITUDE),
             "critical_damage": (self.critical_damage, Domain.CAPACITY),
         } | prefixed(
             "connection", {k: v for k, v in self.connection.numbers().items() if k in used}
@@ -121,6 +123,10 @@ class ConnectionEnergy(NumericModel):
             warnings=tuple(self._doubts(envelope)),
         )
 
+    def describe(self, variables: Variables, life_unit: str) -> Description:
+        means = as_constants(self.mean_settings(variables))
+        return describe_connection(self.rule, self.loading, means)
+
     def _doubts(self, envelope: Envelope) -> Iterator[str]:
         joint = self.connection
         yield from joint.doubts(envelope)
@@ -146,11 +152,11 @@ class ConnectionEnergy(NumericModel):
         reached = (
             settings["critical_damage"] * reached / stretch ** (power + (self.rule != "miner"))
         )
-        return endurance.life(reached, settings["demand_scale"] / stretch, power, unit)
+        return endurance.life(reached, settings["demand_factor"] / stretch, power, unit)
 
     def _beyond_validated(self, values: Values) -> tuple[BoolArray]:
         settings = self.settings(values)
         return (
-            settings["demand_scale"] * self.loading.largest
+            settings["demand_factor"] * self.loading.largest
             > settings["connection.validated_rotation"],
         )

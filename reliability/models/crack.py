@@ -14,8 +14,8 @@ from reliability.fatigue.crack_shapes import (
     SurfaceShape,
 )
 from reliability.fatigue.weld_toe import Gradient
+from reliability.guards import choice, folded
 from reliability.models.numeric import Domain, Numbers, Numeric, Setting, check_keys
-from reliability.validation import choice, folded
 
 # The keys that each shape needs, and those that it may have.
 _KEYS = {

@@ -15,8 +15,11 @@ from reliability.fatigue.discrete import DiscreteSpectrum
 from reliability.fatigue.paris import Growing
 from reliability.fatigue.spectra import ConstantSpectrum, Spectrum
 from reliability.fatigue.tail_table import TailTable
+from reliability.guards import require_instance
 from reliability.models.base import OUTCOME, Figure, Likelihood, Monitoring, Problem, Region
 from reliability.models.crack import Crack
+from reliability.models.crack_description import describe_crack
+from reliability.models.description import Description
 from reliability.models.growth_law import GrowthLaw
 from reliability.models.inspections import SIZE, Detector, Inspection, InspectionPlan, Inspections
 from reliability.models.loaded import LoadedModel
@@ -25,7 +28,6 @@ from reliability.models.mixed_loading import Loadings, as_one_table
 from reliability.models.numeric import Domain, Numbers, Setting, prefixed, within
 from reliability.models.weld import Weld
 from reliability.probability.variables import Variables
-from reliability.validation import require_instance
 
 _MUCH_OF_A_LIFE = 0.05
 _OUTSIDE = Region(
@@ -113,6 +115,12 @@ class CrackGrowth(LoadedModel):
         )
         read = (detector.names for _, detector in self._detectors())
         return replace(problem, inputs=problem.inputs.union(*read))
+
+    def describe(self, variables: Variables, life_unit: str) -> Description:
+        spectrum = self._fixed_spectrum(variables, self.mean_settings(variables))
+        return describe_crack(
+            self, variables, life_unit, partial(self._follow, spectrum, life_unit)
+        )
 
     def cracks(self, settings: Values, spectrum: Spectrum | None = None) -> Cracks:
         """Each member's crack, under this spectrum or else the loading's."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
@@ -10,6 +11,8 @@ from reliability.arrays import FloatArray, Values
 from reliability.fatigue.equivalent_amplitude import equivalent_amplitude_cycles
 from reliability.models.base import Problem
 from reliability.models.cyclic import CyclicModel
+from reliability.models.description import Description, Line, as_constants, some_members
+from reliability.models.diagrams import sn_diagram, stresses_around
 from reliability.models.numeric import Domain, Setting
 from reliability.probability.variables import Variables
 
@@ -41,6 +44,34 @@ class EquivalentAmplitude(CyclicModel):
     def bind(self, variables: Variables, life_unit: str | None) -> Problem:
         warnings = _double_count(self.mean_settings(variables))
         return self.problem(_cycles, variables, life_unit, warnings=warnings)
+
+    def describe(self, variables: Variables, life_unit: str) -> Description:
+        means = as_constants(self.mean_settings(variables))
+        amplitude = means["amplitude_factor"] * means["rms_amplitude"]
+        return Description(
+            name="Equivalent amplitude under random low-cycle bending",
+            source="Goto, Kameda and Koike (1977), eqs. 4 and 12.",
+            equations=[
+                "cycles = critical_damage * constant / (amplitude_factor * rms_amplitude)^exponent"
+            ],
+            assumptions=[
+                "The deflection is a stationary random process, and damage adds up linearly.",
+                "The amplitude factor is calibrated on tests. The paper's are of SS41 H-section "
+                "bars, at rms deflections of 1.42 to 2.85 times yield, from 0.125 to 1 Hz.",
+            ],
+            diagrams=sn_diagram(
+                stresses_around([amplitude / 1.3, amplitude * 1.3]),
+                {"at the mean inputs": partial(_on_the_line, means)},
+                partial(_on_the_line, self.settings(some_members(variables))),
+                [Line.of("equivalent amplitude", "level", y=amplitude)],
+                caption="The constant-amplitude line. The scatter is that of the line alone.",
+                y_label="amplitude",
+            ),
+        )
+
+
+def _on_the_line(settings: Values, amplitude: FloatArray) -> FloatArray:
+    return settings["constant"] / amplitude ** settings["exponent"]
 
 
 def _cycles(settings: Values) -> FloatArray:

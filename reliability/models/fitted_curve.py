@@ -1,11 +1,12 @@
 """An S-N curve from tests, with the uncertainty that they leave."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
-from reliability.arrays import Number, Values
+from reliability.arrays import FloatArray, Number, Values
 from reliability.errors import InputError
 from reliability.fatigue.damage_rules import Curve
 from reliability.fatigue.sn_fit import SNFit
@@ -19,6 +20,7 @@ from reliability.models.sn_curves import (
 )
 from reliability.probability.distribution import Distribution
 from reliability.probability.families import Gamma
+from reliability.tables import TextTable
 from reliability.text import quoted
 
 # A few tests leave some chance of a line that does not fall at all.
@@ -72,6 +74,29 @@ class FittedCurve(BaseCurve):
             f"below {_FLATTEST}, and were raised to that. Fix the slope."
         )
         return fit.warnings + (line,) * bool(flat > 1e-3)
+
+    @property
+    def tested_ranges(self) -> FloatArray:
+        """Each specimen's stress, as a range."""
+        return self.tests.tests.stress * (1 + (self.stress_measure == "amplitude"))
+
+    @property
+    def source(self) -> str:
+        return f"The curve is fitted to {self.tests.tests.stress.size:,} tests."
+
+    def assumptions(self) -> Iterator[str]:
+        yield (
+            "Log life scatters normally about one straight line. Each member draws that line and "
+            f"its scatter (the variables sn_fit_...) and its own place ({SCATTER}), so that its "
+            "log life follows Student's t."
+        )
+
+    def listed_settings(self) -> Iterator[tuple[str, str]]:
+        tests = f"{self.tests.failures:,} failures and {self.tests.runouts:,} run-outs"
+        yield from (dict(super().listed_settings()) | {"tests": tests}).items()
+
+    def lines_tables(self, means: Values) -> list[TextTable]:
+        return self.tests.tables() + super().lines_tables(means)
 
     def numbers(self) -> Numbers:
         return super().numbers() | {name: (name, Domain.ANY) for name in self.variables}

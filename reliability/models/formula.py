@@ -10,11 +10,12 @@ import numpy as np
 from reliability.arrays import FloatArray, Values
 from reliability.errors import AnalysisError, InputError, ModelRaisedError, located
 from reliability.expressions import Expression
+from reliability.guards import number
 from reliability.models.base import DESIGN_LIFE, Model, Problem, Region
+from reliability.models.description import Description
 from reliability.probability.distribution import Distribution
 from reliability.probability.variables import Variables
 from reliability.text import printable, quoted
-from reliability.validation import number
 
 Formula = str | float | Callable[..., Any]
 
@@ -86,6 +87,22 @@ class _Written(Model):
             life_unit=life_unit or "cycles",
             elementwise=self._expression is not None,
             regions=(_SUSPECT[self._output],),
+        )
+
+    def describe(self, variables: Variables, life_unit: str) -> Description:
+        formula, output = self._formula, self._output
+        failure = {
+            "life": f"The life is taken to be in {life_unit}. Nothing is converted.",
+            "margin": "A member fails where its margin is below zero.",
+        }
+        if callable(formula):
+            names = sorted(_PythonFunction(formula, variables, output).names)
+            formula = f"{_name_of(formula)}({', '.join(names)})"
+        unseen = "It is a Python function, whose code is not in this result. Keep that with it."
+        return Description(
+            name=f"A {output} written by the user",
+            equations=[f"{output} = {formula}"],
+            assumptions=[failure[output], *[unseen] * callable(self._formula)],
         )
 
 

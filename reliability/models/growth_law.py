@@ -11,6 +11,7 @@ from reliability.arrays import Values
 from reliability.errors import InputError
 from reliability.fatigue.paris import Growing, ParisLaw
 from reliability.fatigue.spectra import ConstantSpectrum
+from reliability.guards import choice
 from reliability.models.numeric import (
     Domain,
     Numbers,
@@ -25,7 +26,6 @@ from reliability.models.sn_curves import UNIT_NORMAL
 from reliability.probability.distribution import Distribution
 from reliability.probability.families import LogNormal
 from reliability.text import compact
-from reliability.validation import choice
 
 SCATTER, THRESHOLD = "growth_scatter", "growth_threshold"
 # The mm in the unit of length of da/dN and dK.

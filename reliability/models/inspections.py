@@ -1,6 +1,6 @@
 """Inspections: how likely a crack is to be found, and what was found."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 from reliability.arrays import FloatArray, Values
 from reliability.errors import InputError, located
 from reliability.expressions import Expression
-from reliability.models.base import Configured
+from reliability.guards import choice, finite_array, positive, require_instance
+from reliability.models.base import Numbered
 from reliability.models.formula import as_expression
 from reliability.models.numeric import Domain, Numbers, Numeric, Setting, check_keys
-from reliability.validation import choice, finite_array, positive, require_instance
 
 MAX_INSPECTIONS = 100
 # What a user's own curve of detection calls the crack's size, or its length.
@@ -81,6 +81,11 @@ class Detector(Numeric):
         return {key: (value, Domain.POSITIVE) for key, value in preset} | self.given(
             detection_size=Domain.POSITIVE, detection_exponent=Domain.POSITIVE
         )
+
+    def listed_settings(self) -> Iterator[tuple[str, str]]:
+        yield from super().listed_settings()
+        keys = "detection_size", "detection_exponent", "measure"
+        yield from zip(keys, map(str, _PRESETS.get(self.detection, ())), strict=False)
 
     def log_missed(self, values: Values, size: FloatArray) -> FloatArray:
         """The logarithm of the probability that a crack is missed; NaN if that is none."""
@@ -156,30 +161,17 @@ class InspectionPlan(Detector):
         super().__post_init__()
 
 
-@dataclass(frozen=True)
-class Inspections(Configured):
+class Inspections(Numbered[Inspection]):
     """In the order given. A sweep names the second one's time "model.inspections.2.time"."""
 
-    parts: tuple[Inspection, ...]
-
     @classmethod
-    def of(cls, given: "Inspection | Sequence[Inspection] | Inspections") -> "Inspections":
+    def of(cls, parts: Any) -> Self:
         """The checked list."""
-        if isinstance(given, Inspections):
-            return given
-        parts: Any = tuple(given) if isinstance(given, list | tuple) else (given,)
+        if isinstance(parts, cls):
+            return parts
+        parts = tuple(parts) if isinstance(parts, list | tuple) else (parts,)
         if len(parts) > MAX_INSPECTIONS:
             raise InputError(f"there are {len(parts):,}. Give up to {MAX_INSPECTIONS}.")
         for i, part in enumerate(parts, 1):
             require_instance(part, Inspection, str(i))
         return cls(parts)
-
-    def __repr__(self) -> str:
-        return repr(list(self.parts))
-
-    @property
-    def arguments(self) -> dict[str, Any]:
-        return {str(i): part for i, part in enumerate(self.parts, 1)}
-
-    def _from_arguments(self, arguments: dict[str, Any]) -> Self:
-        return type(self)(Inspections.of([*arguments.values()]).parts)

@@ -91,6 +91,11 @@ class Loading(Numeric):
         """Refuse what does not suit the rest of the model, and return any warnings."""
         return ()
 
+    @property
+    def assumption(self) -> str:
+        """What it takes the cycles to be, as a sentence."""
+        raise NotImplementedError
+
     def rate_doubts(self, means: Values) -> tuple[str, ...]:
         """A warning if its data speak of another rate than the one given."""
         return ()
@@ -117,6 +122,10 @@ class ConstantLoading(Loading):
     def __post_init__(self) -> None:
         one_of(self, "range", "amplitude")
         super().__post_init__()
+
+    @property
+    def assumption(self) -> str:
+        return "A constant loading has the same range in every cycle of a member."
 
     def numbers(self) -> Numbers:
         own = self.given(range=Domain.MAGNITUDE, amplitude=Domain.MAGNITUDE, mean=Domain.ANY)
@@ -162,6 +171,13 @@ class WeibullLoading(Loading):
             raise InputError(
                 "must be above 1. It is a number of cycles, such as 1e8.", "reference_cycles"
             )
+
+    @property
+    def assumption(self) -> str:
+        end = "has no largest range" if self.max_range is None else "ends at max_range"
+        return (
+            f"A Weibull loading exceeds a range s with chance exp(-(s / scale)^shape), and {end}."
+        )
 
     def numbers(self) -> Numbers:
         sizes = dict.fromkeys(("scale", "max_range", "reference_range"), Domain.MAGNITUDE)

@@ -1,8 +1,7 @@
 """Several loadings, each with its share."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from reliability.fatigue.cycle_table import MOST_CLASSES, Classes
 from reliability.fatigue.discrete import DiscreteSpectrum, RangeTable
 from reliability.fatigue.mean_stress import Correction
 from reliability.fatigue.spectra import ConstantSpectrum, MixedSpectrum, Spectrum
+from reliability.models.base import Numbered
 from reliability.models.loadings import Loading, Needs
 from reliability.models.numeric import Numbers, Numeric, prefixed
 from reliability.text import quoted
@@ -19,14 +19,11 @@ from reliability.text import quoted
 MAX_LOADINGS = 1000
 
 
-@dataclass(frozen=True)
-class Loadings(Numeric):
+class Loadings(Numbered[Loading], Numeric):
     """One loading or several. A sweep names the second one's share "model.loading.2.share"."""
 
-    parts: tuple[Loading, ...]
-
     @classmethod
-    def of(cls, parts: Sequence[Loading]) -> "Loadings":
+    def of(cls, parts: Sequence[Loading]) -> Self:
         """The checked mixture."""
         if not 0 < len(parts) <= MAX_LOADINGS:
             raise InputError(f"there are {len(parts):,}. Give from 1 to {MAX_LOADINGS:,}.")
@@ -47,13 +44,6 @@ class Loadings(Numeric):
                     )
         return cls(tuple(parts))
 
-    def __repr__(self) -> str:
-        return repr(list(self.parts))
-
-    @property
-    def arguments(self) -> dict[str, Any]:
-        return {str(i): part for i, part in enumerate(self.parts, 1)}
-
     def labelled(self) -> list[tuple[str, Loading]]:
         """Each part with its dotted key in a model."""
         if len(self.parts) == 1:
@@ -64,6 +54,11 @@ class Loadings(Numeric):
         return {
             k: v for key, part in self.labelled() for k, v in prefixed(key, part.numbers()).items()
         }
+
+    def assumptions(self) -> list[str]:
+        """What is taken of the cycles, each sentence once."""
+        mixed = ["The loadings alternate, each for its share."] * bool(self.parts[1:])
+        return [*dict.fromkeys(part.assumption for part in self.parts), *mixed]
 
     def split(self, settings: Values) -> list[Values]:
         """Each part's settings."""
@@ -101,9 +96,6 @@ class Loadings(Numeric):
         rates = self.rates(settings)
         total = np.maximum(sum(rates), 1e-300)
         return MixedSpectrum(spectra, tuple(rate / total for rate in rates))
-
-    def _from_arguments(self, arguments: dict[str, Any]) -> Self:
-        return type(self)(Loadings.of([*arguments.values()]).parts)
 
 
 def as_one_table(spectrum: Spectrum) -> Spectrum:

@@ -16,11 +16,11 @@ from reliability.fatigue.psd import PSD
 from reliability.fatigue.simulated_cycles import SIMULATED, SimulatedCycles
 from reliability.fatigue.spectra import ConstantSpectrum, Spectrum
 from reliability.fatigue.spectral_methods import DAMAGE_ALONE, FORMULAS, cycle_rate, range_spectrum
+from reliability.guards import choice, folded, number, positive
 from reliability.models.block_loadings import RecordLoading
 from reliability.models.loadings import Loading, Needs, check_unit, refuse_without_means
 from reliability.models.numeric import Domain, Numbers, Setting, one_of
 from reliability.text import listed, percentage, quoted
-from reliability.validation import choice, folded, number, positive
 
 SPECTRAL_METHODS = (*FORMULAS, *SIMULATED)
 _OTHER_NAMES = {
@@ -110,6 +110,18 @@ class PSDLoading(Loading):
     def has_rate(self) -> bool:
         return True
 
+    @property
+    def assumption(self) -> str:
+        shape = "Gaussian" if self._hermite.is_gaussian else "Hermite-transformed Gaussian"
+        return (
+            f"A spectrum is that of a stationary {shape} stress, whose cycles the method "
+            f'"{self.method}" gives. The error of that method is not in the interval of Pf.'
+        )
+
+    def stress_rms(self, settings: Values) -> Number:
+        """Each member's standard deviation of stress, before any stress factor."""
+        return settings.get("rms", self.psd.rms * (self.scale or 1))
+
     def numbers(self) -> Numbers:
         return self.given(rms=Domain.MAGNITUDE) | super().numbers()
 
@@ -161,7 +173,7 @@ class PSDLoading(Loading):
     ) -> Spectrum:
         if not self.psd.rms:
             return ConstantSpectrum(0.0)
-        rms = factor * settings.get("rms", self.psd.rms * (self.scale or 1))
+        rms = factor * self.stress_rms(settings)
         if self._simulated:
             return DiscreteSpectrum(self._table, rms)
         return range_spectrum(self.psd, self.method, rms, self._hermite)
@@ -172,6 +184,13 @@ class MarkovLoading(RecordLoading):
     """The rainflow cycles of a `chain`. One that was estimated from a record has its duration."""
 
     chain: MarkovChain
+
+    @property
+    def assumption(self) -> str:
+        return (
+            "In a Markov chain each extreme depends on the one before it alone (Colombi 1996), "
+            "which understates the damage of slow components."
+        )
 
     @cached_property
     def table(self) -> CycleTable:

@@ -11,11 +11,11 @@ from reliability.arrays import FloatArray
 from reliability.errors import InputError
 from reliability.fatigue.connection import Envelope, finer_steps, refined, work_increments
 from reliability.fatigue.connection_damage import History
+from reliability.guards import finite_array
 from reliability.models.base import Configured
 from reliability.models.connection import IMPLAUSIBLE, KILONEWTON_METRES, unit_name
 from reliability.models.numeric import one_of
 from reliability.text import percentage
-from reliability.validation import finite_array
 
 RADIANS = {"rad": 1.0, "mrad": 1e-3, "deg": np.pi / 180, "%": 0.01}
 MAX_STEPS = 2_000_000

@@ -19,18 +19,20 @@ from reliability.fatigue.damage_rules import (
 )
 from reliability.fatigue.mean_stress import CORRECTIONS, Correction
 from reliability.fatigue.spectra import MixedSpectrum, Spectrum
+from reliability.guards import choice, folded
 from reliability.models.base import Problem
 from reliability.models.code_curve import CodeCurve
+from reliability.models.description import Description
 from reliability.models.fitted_curve import PIVOT
 from reliability.models.loaded import LoadedModel
 from reliability.models.loadings import ConstantLoading, Loading, Needs
 from reliability.models.mixed_loading import Loadings, as_one_table
 from reliability.models.numeric import Domain, Numbers, Setting, prefixed, within
 from reliability.models.sn_curves import SCATTER, BaseCurve, SNCurve
+from reliability.models.sn_description import describe_sn
 from reliability.models.sn_notes import Typical, damaging_range
 from reliability.probability.variables import Variables
 from reliability.text import quoted
-from reliability.validation import choice, folded
 
 _PARAMETERS = {"goodman": "ultimate_strength", "walker": "walker_exponent"}
 _OTHER_RULES = {"elementaryminer": "modified-miner"}
@@ -101,7 +103,7 @@ class SN(LoadedModel):
         unit, warnings = self._unit(life_unit), [*self._checked_parts(means)]
         with np.errstate(all="ignore"):
             spectrum = self._fixed_spectrum(variables)
-            mean_spectrum, mean_curve = self._spectrum(means), self._curve(means)
+            mean_spectrum, mean_curve = self.spectrum(means), self.member_curve(means)
             pivot = damaging_range(mean_spectrum, mean_curve, means)
             life = partial(self._life, spectrum, unit, pivot)
             on_design = self.settings(variables.at_means() | self.curve.nominal)
@@ -134,24 +136,29 @@ class SN(LoadedModel):
             },
         )
 
+    def describe(self, variables: Variables, life_unit: str) -> Description:
+        return describe_sn(self, variables)
+
     def _life(
         self, spectrum: Spectrum | None, unit: str, pivot: float, settings: Values
     ) -> FloatArray:
-        curve = self._curve({**settings, f"curve.{PIVOT}": np.asarray(pivot)})
+        curve = self.member_curve({**settings, f"curve.{PIVOT}": np.asarray(pivot)})
         exponent = settings.get("threshold_exponent")
         if self.rule == "mori" and exponent is None:
             exponent = mori_exponent(curve.strength)
         curve = curve.with_stresses_over(np.maximum(settings["stress_factor"], 1e-100))
-        cycles = cycles_to_failure(spectrum or self._spectrum(settings), curve, self.rule, exponent)
+        cycles = cycles_to_failure(spectrum or self.spectrum(settings), curve, self.rule, exponent)
         return settings["critical_damage"] * cycles / self._cycles_per(unit, settings)
 
-    def _curve(self, settings: Values) -> Curve:
+    def member_curve(self, settings: Values) -> Curve:
+        """Each member's curve, as the rule takes it."""
         own = within("curve", settings)
         if self.rule != AS_DRAWN:
             return self.curve.member_curve(own)
         return self.curve.curve(own, constant_amplitude=isinstance(self.loading, ConstantLoading))
 
-    def _spectrum(self, settings: Values) -> Spectrum:
+    def spectrum(self, settings: Values) -> Spectrum:
+        """Each member's ranges, corrected for their means, before the stress factor."""
         correction = None
         if key := _PARAMETERS.get(self.mean_stress):
             correction = Correction(self.mean_stress, settings[key])
@@ -170,7 +177,7 @@ class SN(LoadedModel):
         }.get(self.mean_stress, [])
         if not self.are_fixed(keys, variables):
             return None
-        return as_one_table(self._spectrum(self.settings(variables.at_means())))
+        return as_one_table(self.spectrum(self.settings(variables.at_means())))
 
     def _checked_parts(self, means: Values) -> Iterator[str]:
         is_code = isinstance(self.curve, CodeCurve)
@@ -194,7 +201,7 @@ class SN(LoadedModel):
         for key in "threshold_exponent", *_PARAMETERS.values():
             if getattr(self, key) is not None and key not in used:
                 yield f"{key} has no effect with this rule and this mean_stress."
-        drawn = self._curve(means)
+        drawn = self.member_curve(means)
         is_straight = len(drawn.slopes) == 1 and drawn.cut_off is None
         needs = Needs(
             mpa=is_code or (self.rule == "mori" and self.threshold_exponent is None),

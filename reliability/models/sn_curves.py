@@ -1,8 +1,8 @@
 """What every S-N curve of a model has, and the curve that is given by its numbers."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +11,7 @@ from reliability.arrays import FloatArray, Values
 from reliability.errors import InputError
 from reliability.fatigue.damage_rules import STRENGTH_CYCLES, Curve, cycles_to_failure
 from reliability.fatigue.spectra import ConstantSpectrum
+from reliability.guards import choice
 from reliability.models.numeric import (
     Domain,
     Numbers,
@@ -20,11 +21,12 @@ from reliability.models.numeric import (
     entries,
     numbered,
     one_of,
+    within,
 )
 from reliability.probability.distribution import Distribution
 from reliability.probability.families import Normal
-from reliability.text import listed
-from reliability.validation import choice
+from reliability.tables import TextTable, new_table
+from reliability.text import compact, listed
 
 SCATTER = "sn_scatter"
 MEASURES = ("range", "amplitude")
@@ -35,6 +37,8 @@ _LARGEST_LOG = 300
 @dataclass(frozen=True, kw_only=True)
 class BaseCurve(Numeric):
     """What all share: limits, and a factor on the stress in a thick plate."""
+
+    QUOTED_AS: ClassVar[str] = "median curve"
 
     fatigue_limit: Setting | None = None
     cut_off: Setting | None = None
@@ -60,6 +64,49 @@ class BaseCurve(Numeric):
     def warnings(self) -> tuple[str, ...]:
         """What a user of it must know."""
         return ()
+
+    @property
+    def source(self) -> str:
+        """Where its numbers come from, as a sentence; empty if from the user."""
+        return ""
+
+    def assumptions(self) -> Iterator[str]:
+        """How its members are drawn."""
+        if SCATTER in self.variables:
+            yield f"{SCATTER} counts the standard deviations of log10 N about the median curve."
+
+    def tables(self) -> list[TextTable]:
+        is_plain = self.names <= self.variables.keys()
+        return super().tables() + (self.lines_tables({}) if is_plain else [])
+
+    def lines_tables(self, means: Values) -> list[TextTable]:
+        """Its lines and limits as it is quoted, for a model's mean settings."""
+        settings = within("curve", means) | self.settings(self.nominal)
+        with np.errstate(all="ignore"):
+            curve = self.member_curve(settings)
+        limits = {"fatigue limit": curve.fatigue_limit, "cut-off": curve.cut_off}
+        notes = [f"{key} {compact(np.sum(x), 4)}" for key, x in limits.items() if x is not None]
+        notes += (
+            [f"log10_std {compact(np.sum(settings['log10_std']))}"]
+            if SCATTER in settings and "log10_std" in settings
+            else []
+        )
+        table = new_table(
+            "line",
+            "slope",
+            "log10_k",
+            "below a range of",
+            caption="; ".join(
+                [f"The {self.QUOTED_AS} in ranges, after any thickness effect", *notes]
+            ),
+            labels=1,
+        )
+        for number, line in enumerate(curve.lines(), 1):
+            slope, top, reference, cycles = map(np.sum, line)
+            log10_k = np.log10(cycles) + slope * np.log10(reference)
+            knee = compact(top, 4) if top < np.inf else "-"
+            table.add_row(str(number), compact(slope), f"{log10_k:.4f}", knee)
+        return [table]
 
     def numbers(self) -> Numbers:
         return self.given(

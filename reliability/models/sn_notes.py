@@ -79,7 +79,7 @@ class Typical:
                 'unsafe once larger ones have started a crack. Choose a rule, such as "haibach".'
             )
         if isinstance(self.part, FittedCurve):
-            tested = self.part.tests.tests.stress * (1 + (self.part.stress_measure == "amplitude"))
+            tested = self.part.tested_ranges
             damaging = damaging_range(self.spectrum, self.curve, self.settings)
             if not tested.min() / _NEAR_THE_TESTS < damaging < tested.max() * _NEAR_THE_TESTS:
                 yield (

@@ -1,7 +1,7 @@
 """Units of life."""
 
 from reliability.errors import InputError
-from reliability.validation import choice
+from reliability.guards import choice
 
 SECONDS = {"s": 1.0, "h": 3600.0, "days": 86400.0, "years": 365.25 * 86400.0}
 LIFE_UNITS = ("cycles", *SECONDS, "blocks")

@@ -12,9 +12,9 @@ from reliability.arrays import Number, Values
 from reliability.errors import InputError
 from reliability.fatigue.cruciform import Cruciform, toe_profile
 from reliability.fatigue.weld_toe import Gradient, StressProfile, ToeFactor
+from reliability.guards import choice, finite_array, number, positive
 from reliability.models.crack import Crack
 from reliability.models.numeric import Domain, Numbers, Numeric, Setting, check_keys
-from reliability.validation import choice, finite_array, number, positive
 
 _KEYS = {
     "mk": ("attachment_length", ""),

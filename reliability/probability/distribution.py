@@ -10,14 +10,16 @@ from scipy import special, stats
 
 from reliability.arrays import FloatArray
 from reliability.errors import InputError
-from reliability.text import quoted
-from reliability.validation import number
+from reliability.guards import number
+from reliability.tables import Tabulated, TextTable, new_table
+from reliability.text import compact, quoted
 
 # The trapezoid rule converges faster than any power of the step under a normal density.
 _GRID = np.linspace(-16.0, 16.0, 2049)
+SUMMARY = "distribution", "given as", "mean", "std", "COV", "5 %", "95 %"
 
 
-class Distribution:
+class Distribution(Tabulated):
     """Base of all distributions. A family supplies `_law`, and faster maps if it has them."""
 
     def __init__(
@@ -42,6 +44,21 @@ class Distribution:
     def __repr__(self) -> str:
         arguments = ", ".join(f"{key}={value!r}" for key, value in self.parameters.items())
         return f"{type(self).__name__}({arguments})"
+
+    def summary(self) -> tuple[str, ...]:
+        """A cell for each of `SUMMARY`. The figures are those after any truncation."""
+        given = ", ".join(f"{key} {compact(value, 12)}" for key, value in self.parameters.items())
+        with np.errstate(all="ignore"):
+            cov = self.std / abs(self.mean) if abs(self.mean) > 1e-9 * self.std else np.nan
+            fractiles = self.from_standard_normal(special.ndtri([0.05, 0.95]))
+        cells = (self.mean, self.std, cov, *fractiles)
+        family = type(self).__name__.lower() if given else repr(self)
+        return family, given, *("-" if np.isnan(cell) else compact(cell, 4) for cell in cells)
+
+    def tables(self) -> list[TextTable]:
+        table = new_table(*SUMMARY, labels=2)
+        table.add_row(*self.summary())
+        return [table]
 
     @property
     def mean(self) -> float:

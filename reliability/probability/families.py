@@ -14,9 +14,9 @@ from scipy import optimize, special, stats
 
 from reliability.arrays import FloatArray
 from reliability.errors import InputError
+from reliability.guards import number, positive
 from reliability.probability.distribution import Distribution
 from reliability.text import listed
-from reliability.validation import number, positive
 
 Parameter = float | None
 

@@ -10,10 +10,11 @@ from scipy.sparse import csgraph
 from reliability.arrays import FloatArray
 from reliability.errors import InputError, located
 from reliability.expressions import CONSTANTS
-from reliability.probability.distribution import Distribution, distribution_or_constant
+from reliability.guards import number, suggestion
+from reliability.probability.distribution import SUMMARY, Distribution, distribution_or_constant
 from reliability.probability.nataf import cholesky_factor, copula_correlations
-from reliability.text import quoted
-from reliability.validation import number, suggestion
+from reliability.tables import Tabulated, TextTable, new_table
+from reliability.text import compact, quoted
 
 MAX_VARIABLES = 500
 
@@ -21,7 +22,7 @@ _RESERVED = {*CONSTANTS, "design_life", "life", "margin", "sample", "correlation
 Pair = tuple[str, str]
 
 
-class Variables(Mapping[str, Distribution | float]):
+class Variables(Mapping[str, Distribution | float], Tabulated):
     """Distributions and constants by name.
 
     `correlations` maps pairs of names to Pearson's coefficient between the variables themselves.
@@ -70,6 +71,16 @@ class Variables(Mapping[str, Distribution | float]):
         if self.correlations:
             arguments.append(f"correlations={self.correlations!r}")
         return f"Variables({', '.join(arguments)})"
+
+    def tables(self) -> list[TextTable]:
+        table = new_table("variable", *SUMMARY, labels=3)
+        for name, item in self._items.items():
+            is_random = isinstance(item, Distribution)
+            table.add_row(name, *item.summary() if is_random else ("constant", compact(item, 12)))  # type: ignore[union-attr, arg-type]
+        linked = new_table("correlated", "with", "Pearson's coefficient", labels=2)
+        for pair, rho in self.correlations.items():
+            linked.add_row(*pair, compact(rho, 12))
+        return [table, linked]
 
     def from_standard_normal(self, normals: FloatArray) -> dict[str, FloatArray]:
         """All inputs by name, from independent standard normals: a row per random variable."""

@@ -2,41 +2,10 @@
 
 import decimal
 import math
-from collections.abc import Iterable
 
 import numpy as np
-from rich import box
-from rich.console import Console
-from rich.table import Table
 
-from reliability.text import compact, printable
-
-
-def print_tables(parts: Iterable[Table | str]) -> None:
-    """Print each after a blank line, but for tables with no rows."""
-    # Wider than any table, so that no number is cut short; users' text is never markup.
-    console = Console(width=200, markup=False, emoji=False, highlight=False, soft_wrap=True)
-    for i, part in enumerate(p for p in parts if isinstance(p, str) or p.row_count):
-        if i:
-            console.print()
-        console.print(
-            "\n".join(map(printable, part.split("\n"))) if isinstance(part, str) else part
-        )
-
-
-def new_table(*headers: str, caption: str | None = None, labels: int = 0) -> Table:
-    """The first `labels` columns are set left, and the rest right."""
-    table = Table(
-        box=box.SIMPLE_HEAD,
-        show_edge=False,
-        pad_edge=False,
-        collapse_padding=True,
-        caption=caption,
-        caption_justify="left",
-    )
-    for i, header in enumerate(headers):
-        table.add_column(header, justify="left" if i < labels else "right")
-    return table
+from reliability.text import compact
 
 
 def fixed(value: float, digits: int = 3) -> str:
@@ -62,7 +31,7 @@ def with_interval(value: float, lower: float, upper: float) -> tuple[str, str]:
     if not lower < upper:
         return shown, "-"
     low, high = (
-        _number(float(decimal.Context(digits, rounding).create_decimal(repr(float(end)))), digits)
+        _rounded(end, digits, rounding)
         for end, rounding in ((lower, decimal.ROUND_FLOOR), (upper, decimal.ROUND_CEILING))
     )
     return shown, f"{low} to {high}"
@@ -82,18 +51,28 @@ def plus_minus(value: float, lower: float, upper: float) -> str:
     return f"{value:z.3f} +-{margin:.3f}"
 
 
+def rounded_down(value: float) -> str:
+    """A limit to four digits, never above what it is."""
+    return _rounded(value, 4, decimal.ROUND_FLOOR)
+
+
+def _rounded(value: float, digits: int, rounding: str) -> str:
+    context = decimal.Context(digits, rounding)
+    return _number(float(context.create_decimal(repr(float(value)))), digits)
+
+
 def _number(value: float, digits: int) -> str:
     # Or 15000 to three digits would read 1.5e4.
     return compact(float(f"{value:.{digits}g}"), max(digits, 5))
 
 
-def index_cell(beta: float, lower: float, upper: float) -> str:
+def index_cell(beta: float, lower: float, upper: float, digits: int = 3) -> str:
     """Beta, or its bound where one side was never seen."""
     if beta == np.inf and np.isfinite(lower):
         return f"> {math.floor(100 * lower) / 100:.2f}"
     if beta == -np.inf and np.isfinite(upper):
         return f"< {math.ceil(100 * upper) / 100:.2f}"
-    return fixed(beta)
+    return fixed(beta, digits)
 
 
 def cov_cell(cov: float) -> str:

@@ -4,14 +4,12 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, NullLocator
+from matplotlib.ticker import NullFormatter
 
 from reliability.fatigue.sn_fit import USUAL_SURVIVAL, SNFit
 from reliability.fatigue.tally import CycleTally
-from reliability.report.axes import INK
-from reliability.text import compact, printable
-
-_ACCENT = "#d55e00"
+from reliability.report.axes import ACCENT, INK, plain_log_ticks
+from reliability.text import printable
 
 
 def count_figure(tally: CycleTally, summary: dict[str, Any]) -> Figure:
@@ -23,7 +21,7 @@ def count_figure(tally: CycleTally, summary: dict[str, Any]) -> Figure:
         beyond = cycles[::-1].cumsum()[::-1]
         left.step(beyond, edges, where="post", color=INK, lw=1.4)
         label = f"equivalent range, slope {tally.slope:g}"
-        left.axhline(summary["equivalent_range"], color=_ACCENT, ls="--", lw=1.2, label=label)
+        left.axhline(summary["equivalent_range"], color=ACCENT, ls="--", lw=1.2, label=label)
         left.set_xscale("log")
         left.legend()
         positions, moments = tally.history()
@@ -74,15 +72,12 @@ def fit_figure(fit: SNFit, survival: float = USUAL_SURVIVAL) -> Figure:
     axes.plot(fit.cycles(stress), stress, color=INK, lw=1.4, label=f"mean, slope {fit.slope:.3g}")
     parallel = 10 ** (fit.characteristic_log10_k(survival) - fit.slope * np.log10(stress))
     share = f"{100 * survival:.3g} % survival"
-    axes.plot(parallel, stress, "--", color=_ACCENT, lw=1.4, label="characteristic line")
+    axes.plot(parallel, stress, "--", color=ACCENT, lw=1.4, label="characteristic line")
     axes.plot(
-        fit.cycles(stress, survival), stress, ":", color=_ACCENT, lw=1.4, label=f"bound for {share}"
+        fit.cycles(stress, survival), stress, ":", color=ACCENT, lw=1.4, label=f"bound for {share}"
     )
     axes.set(xscale="log", yscale="log", xlabel="cycles")
-    is_narrow = stress[-1] < 5 * stress[0]
-    axes.yaxis.set_major_locator(MaxNLocator(7) if is_narrow else LogLocator(subs=(1, 2, 5)))
-    axes.yaxis.set_major_formatter(lambda value, _: compact(value))
-    axes.yaxis.set_minor_locator(NullLocator())
+    plain_log_ticks(axes.yaxis)
     axes.xaxis.set_minor_formatter(NullFormatter())
     unit = f" ({printable(tests.unit)})" if tests.unit.strip("-") else ""
     axes.set_ylabel(f"stress {tests.stress_measure or ''}".strip() + unit, parse_math=False)

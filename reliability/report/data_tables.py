@@ -3,14 +3,12 @@
 from typing import Any
 
 import numpy as np
-from rich.table import Table
 
 from reliability.fatigue.codes import CODES, Code
-from reliability.fatigue.damage_rules import STRENGTH_CYCLES
-from reliability.fatigue.sn_fit import SNFit
 from reliability.fatigue.tally import CycleTally
 from reliability.io.counting import Count, Counting
-from reliability.report.cells import new_table, percent
+from reliability.report.cells import percent
+from reliability.tables import TextTable, new_table
 from reliability.text import compact, printable
 
 _MOST_ROWS = 200
@@ -48,7 +46,7 @@ def count_summary(
     }
 
 
-def count_tables(summary: dict[str, Any], tally: CycleTally, guess: str) -> list[Table | str]:
+def count_tables(summary: dict[str, Any], tally: CycleTally, guess: str) -> list[TextTable | str]:
     """The spectrum, and the totals."""
     unit = f" {printable(summary['unit'])}" if summary["unit"].strip("-") else ""
     spectrum = new_table(f"range up to{unit and chr(10) + unit}", "cycles", "share of\ndamage")
@@ -58,7 +56,6 @@ def count_tables(summary: dict[str, Any], tally: CycleTally, guess: str) -> list
             compact(edges[i], 8), f"{cycles[i]:,.1f}", percent(moments[i] / tally.range_moment)
         )
     totals = new_table("", "", labels=2)
-    totals.show_header = False
     rows = {
         "samples": f"{summary['samples']:,}",
         "duration": summary["duration_s"]
@@ -82,78 +79,9 @@ def count_tables(summary: dict[str, Any], tally: CycleTally, guess: str) -> list
     return [spectrum, totals]
 
 
-def fit_summary(fit: SNFit, survival: float) -> dict[str, Any]:
-    """What `reliability fit` found."""
-    characteristic = fit.characteristic_log10_k(survival)
-
-    def strength(log10_k: float) -> float:
-        return float(10 ** min((log10_k - np.log10(STRENGTH_CYCLES)) / fit.slope, 300))
-
-    keys = (
-        "slope log10_k log10_std failures runouts method slope_is_fixed slope_error log10_k_error"
-    )
-    return {key: getattr(fit, key) for key in keys.split()} | {
-        "parameter_correlation": fit.parameter_correlation,
-        "correlation": fit.correlation,
-        # Goto's statistics, in which a COV is the standard deviation of the natural logarithm.
-        "slope_cov": fit.slope_error / fit.slope,
-        "constant_cov": float(np.log(10) * fit.log10_k_error),
-        "life_cov": float(np.log(10) * fit.log10_std),
-        "mean_stress_level": float(fit.tests.stress.mean()),
-        "strength": strength(fit.log10_k),
-        "survival": survival,
-        "characteristic_log10_k": characteristic,
-        "characteristic_strength": strength(characteristic),
-        "stress_measure": fit.tests.stress_measure,
-        "unit": fit.tests.unit,
-        "warnings": list(fit.warnings),
-    }
-
-
-def fit_tables(summary: dict[str, Any]) -> list[Table | str]:
-    """The line with its errors, and the characteristic line."""
-    measure, unit = summary["stress_measure"] or "stress", printable(summary["unit"])
-    table = new_table("", "estimate", "standard\nerror", "as a COV", labels=1)
-    of_slope = (
-        ["fixed"]
-        if summary["slope_is_fixed"]
-        else [f"{summary[k]:.3f}" for k in ("slope_error", "slope_cov")]
-    )
-    table.add_row("slope", f"{summary['slope']:.4f}", *of_slope)
-    table.add_row(
-        "log10_k",
-        f"{summary['log10_k']:.4f}",
-        *(f"{summary[k]:.3f}" for k in ("log10_k_error", "constant_cov")),
-    )
-    table.add_row(
-        "log10_std, the scatter", f"{summary['log10_std']:.4f}", "", f"{summary['life_cov']:.3f}"
-    )
-    for key, label in (
-        ("parameter_correlation", "slope and log10_k"),
-        ("correlation", "log stress and log life"),
-    ):
-        if summary[key] is not None:
-            table.add_row(f"correlation of {label}", f"{summary[key]:.4f}")
-    lines = new_table(
-        "line", "log10_k", f"{measure} at\n2e6 cycles{unit and f' ({unit})'}", labels=1
-    )
-    for label, prefix in (
-        ("mean", ""),
-        (f"characteristic, {100 * summary['survival']:.3g} % survival", "characteristic_"),
-    ):
-        lines.add_row(
-            label, f"{summary[prefix + 'log10_k']:.4f}", compact(summary[prefix + "strength"])
-        )
-    headline = (
-        f"log10(cycles) = log10_k - slope x log10({measure}), by {summary['method']}, from "
-        f"{summary['failures']} failures and {summary['runouts']} run-outs"
-    )
-    return [headline, table, lines]
-
-
-def code_tables(names: list[str]) -> list[Table | str]:
+def code_tables(names: list[str]) -> list[TextTable | str]:
     """Each code's details, with how far they were verified."""
-    tables: list[Table | str] = []
+    tables: list[TextTable | str] = []
     for name in names:
         tables += [
             f'code = "{name}", {CODES[name].edition} edition. {CODES[name].note}',
@@ -166,7 +94,7 @@ def code_tables(names: list[str]) -> list[Table | str]:
     ]
 
 
-def _details(code: Code) -> Table:
+def _details(code: Code) -> TextTable:
     columns = {
         "detail": [d.name for d in code.details],
         "environment": [d.environment for d in code.details],

@@ -1,11 +1,11 @@
-"""A design check as text for the terminal."""
+"""A design check as tables and sentences."""
 
 import numpy as np
 import xarray as xr
-from rich.table import Table
 
-from reliability.report.cells import fixed, index_cell, new_table, with_interval
-from reliability.report.parts import MOST_VARIABLES, target_of, with_ends
+from reliability.report.cells import fixed, index_cell, with_interval
+from reliability.report.parts import MOST_VARIABLES, ends_of, planned_times, target_of
+from reliability.tables import TextTable, new_table
 from reliability.text import compact, printable
 
 _MEANING = {
@@ -15,8 +15,8 @@ _MEANING = {
 }
 
 
-def design_tables(result: xr.Dataset) -> list[Table | str]:
-    """The factors, the figures, and last the verdict, where the eye ends."""
+def design_tables(result: xr.Dataset) -> list[TextTable]:
+    """The factors and the figures."""
     if (target := target_of(result)) is None:
         return []
     annual = "annual " * ("target_beta_annual" in result)
@@ -32,24 +32,38 @@ def design_tables(result: xr.Dataset) -> list[Table | str]:
         basis = "characteristic" if result.characteristic_fractile.notnull().any() else "mean"
         label = f"design fatigue factor on {basis} values" + ", at that" * ("solution" in result)
         _add(table, result, "design_fatigue_factor", label)
-    return [_factors(result), table, *([_verdict(result, annual)] if "verdict" in result else [])]
+    return [_factors(result), table]
 
 
-def _add(table: Table, result: xr.Dataset, name: str, label: str) -> None:
-    table.add_row(label, *with_interval(*map(float, with_ends(result, name))))
+def _add(table: TextTable, result: xr.Dataset, name: str, label: str) -> None:
+    table.add_row(label, *with_interval(*ends_of(result, name)))
 
 
-def _verdict(result: xr.Dataset, annual: str) -> str:
-    verdict, ends = result.verdict.item(), [*map(float, with_ends(result, "beta_achieved"))]
+def verdict_sentence(result: xr.Dataset) -> str:
+    """What the verdict rests on."""
+    verdict, ends = result.verdict.item(), ends_of(result, "beta_achieved")
+    annual = "target_beta_annual" in result
     what = "the lowest annual beta" if annual else "beta"
     if "required_life" in result:
         life = result.required_life
         what += f" {'up to' if annual else 'at'} {compact(life.item())} {life.units}"
     interval = f" ({with_interval(*ends)[1]})" * bool(np.isfinite(ends).all())
-    return f"{verdict.upper()}: {what} is {index_cell(*ends)}{interval}, which {_MEANING[verdict]}."
+    return f"{what} is {index_cell(*ends)}{interval}, which {_MEANING[verdict]}."
 
 
-def _factors(result: xr.Dataset) -> Table:
+def plan_sentence(result: xr.Dataset) -> str:
+    """When to inspect, and whether that does."""
+    times, verdict = planned_times(result), result.plan_verdict.item()
+    when = f"inspect at {times} {result.inspection_time.units}" if times else "no inspection"
+    outcome = {"pass": "keeps", "fail": "does not keep", "undecided": "may not keep"}[verdict]
+    line = f"{when}. That {outcome} the target{', if nothing is found' * bool(times)}."
+    if times:
+        total = compact(result.plan_total_pf.item(), 2)
+        line += f"\nPf starts again at each inspection. Over all the intervals it is about {total}."
+    return line
+
+
+def _factors(result: xr.Dataset) -> TextTable:
     count = result.sizes["variable"]
     table = new_table(
         "variable",
@@ -59,7 +73,7 @@ def _factors(result: xr.Dataset) -> Table:
         if {"allowable_life", "solution"} & {*result}
         else "design value",
         "partial\nfactor",
-        caption=f"The {MOST_VARIABLES} largest of {count}" if count > MOST_VARIABLES else None,
+        caption=f"The {MOST_VARIABLES} largest of {count}" if count > MOST_VARIABLES else "",
         labels=1,
     )
     for i in np.argsort(-result.partial_factor.to_numpy(), kind="stable")[:MOST_VARIABLES]:
@@ -69,7 +83,7 @@ def _factors(result: xr.Dataset) -> Table:
             table.add_row(
                 row["variable"].item(),
                 compact(row.characteristic_value.item(), 4),
-                "mean" if np.isnan(fractile) else f"{100 * fractile:g} %",
+                "mean" if np.isnan(fractile) else f"{100 * fractile:.4g} %",
                 compact(row.design_value.item(), 4),
                 fixed(row.partial_factor.item()),
             )

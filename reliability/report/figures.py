@@ -1,129 +1,154 @@
-"""Plots of a result. They use no global state of matplotlib, and need no screen."""
+"""The figures of a result, each as a function that draws on one matplotlib axis."""
 
-import itertools
 import textwrap
-from os import PathLike
 
-import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from scipy import special
 
-from reliability.arrays import FloatArray
-from reliability.io.results import require_result
-from reliability.report.axes import INK, draw_target, frame, label_lives
-from reliability.report.parts import checks_in, sweep_dims, with_ends, with_life_dimension
-from reliability.report.saving import save_figure
-from reliability.report.sweep_figure import draw_sweep
-from reliability.text import printable
+from reliability.errors import InputError
+from reliability.io.results import require_whole
+from reliability.models.description import CRACK_GROWTH, LOADING, SN_CURVE
+from reliability.report.axes import add_legend, legend_entries
+from reliability.report.curve_figure import draw_curve
+from reliability.report.diagram_figure import draw_diagram
+from reliability.report.driver_figure import draw_drivers, driver_shares
+from reliability.report.map_figure import draw_map
+from reliability.report.parts import sweep_dims
+from reliability.report.sweep_figure import answer_of, draw_answer, draw_curves
+from reliability.studies.basis import basis_of
+from reliability.text import printable, quoted
 
-_ANNUAL, _UNINSPECTED, _PLANNED = "#56a0d3", "#808080", "#7a5195"
-# Each check has its own line and marker as well as colour, so the plot reads in greyscale.
-_CHECK_STYLES = (("#d55e00", "--", "s"), ("#009e73", ":", "D"), ("#b0478c", "-.", "x"))
 
+def plot_pf(result: xr.Dataset, ax: Axes | None = None) -> Axes:
+    """Pf against design life, with its interval, the target and the checks.
 
-def plot_result(result: xr.Dataset, path: str | PathLike[str] | None = None) -> Figure:
-    """Pf and beta against design life, with the interval and the checks; saved if given a path.
-
-    A sweep has a line for each point, and its allowable life or solution if it has one.
+    A sweep has a line for each point. With no `ax`, it makes a new pyplot figure.
     """
-    require_result(result)
+    return _curves(result, ax, as_index=False)
+
+
+def plot_beta(result: xr.Dataset, ax: Axes | None = None) -> Axes:
+    """The same as `plot_pf`, for the reliability index."""
+    return _curves(result, ax, as_index=True)
+
+
+def plot_drivers(result: xr.Dataset, ax: Axes | None = None) -> Axes:
+    """Each variable's importance to failure, and its share of the variance.
+
+    It is at the life nearest the required one; select another with `result.sel(design_life=...)`.
+    """
+    require_whole(result)
+    if not driver_shares(result):
+        raise InputError(
+            "the result has no importance factors: nothing is random, or the checks found none. "
+            "Run it with sensitivity = true."
+        )
+    draw_drivers(ax := _or_new(ax), result)
+    return ax
+
+
+def plot_sweep(result: xr.Dataset, ax: Axes | None = None) -> Axes:
+    """The solution, or else the allowable life, or else beta, against the sweep's longest key."""
+    _require_keys(result, 1)
+    draw_answer(ax := _or_new(ax), result)
+    return ax
+
+
+def plot_sweep_map(result: xr.Dataset, ax: Axes | None = None) -> Axes:
+    """Beta over the sweep's two longest keys, at the worst of any others. Misses are hatched."""
+    _require_keys(result, 2)
+    draw_map(ax := _or_new(ax), result)
+    return ax
+
+
+def plot_sn_curve(result: xr.Dataset, ax: Axes | None = None) -> Axes:
+    """The model's S-N curve with its scatter, and any tests behind it."""
+    return _diagram(result, ax, SN_CURVE, "S-N curve")
+
+
+def plot_loading(result: xr.Dataset, ax: Axes | None = None) -> Axes:
+    """The model's load spectrum, its spectral density, or its history of rotation."""
+    return _diagram(result, ax, LOADING, "varying load")
+
+
+def plot_crack_growth(result: xr.Dataset, ax: Axes | None = None) -> Axes:
+    """The size of the crack through the life of a typical member, and of two poor ones."""
+    return _diagram(result, ax, CRACK_GROWTH, "growing crack")
+
+
+def result_figure(result: xr.Dataset) -> Figure:
+    """What `--plot` shows: Pf and beta, or for a sweep with a target, beta and the answer."""
     figure = Figure(figsize=(10, 4.6), dpi=130, layout="constrained")
-    (draw_sweep if sweep_dims(result) else _draw_curve)(figure, result)
+    if sweep_dims(result) and answer_of(result):
+        left, right = figure.subplots(1, 2)
+        draw_curves(left, result, as_index=True)
+        draw_answer(right, result)
+    else:
+        draw_both(figure, result)
     if title := result.attrs.get("title"):
         lines = textwrap.wrap(printable(title), 95, max_lines=3)
         figure.suptitle("\n".join(lines), parse_math=False, usetex=False)
-    if path is not None:
-        save_figure(figure, path)
     return figure
 
 
-def _draw_curve(figure: Figure, result: xr.Dataset) -> None:
-    left, right = figure.subplots(1, 2)
-    rows = with_life_dimension(result)
-    has_lives = "design_life" in result.coords
-    rows = rows.sortby("design_life") if has_lives else rows
-    _draw(left, rows, as_index=False)
-    _draw(right, rows, as_index=True)
-    for axes in left, right:
-        if has_lives:
-            label_lives(axes, rows.design_life)
-        else:
-            axes.set_xticks([])
-    entries = {
-        label: handle
-        for axes in (left, right)
-        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
-    }
-    figure.legend(
-        entries.values(), entries, loc="outside lower center", ncols=6 if len(entries) <= 6 else 4
-    )
+def draw_both(figure: Figure, result: xr.Dataset) -> None:
+    """Pf and beta side by side, over one legend."""
+    pair = figure.subplots(1, 2)
+    draw = draw_curves if sweep_dims(result) else draw_curve
+    for axes, as_index in zip(pair, (False, True), strict=True):
+        draw(axes, result, as_index=as_index)
+    title = ""
+    for legend in filter(None, (axes.get_legend() for axes in pair)):
+        title = legend.get_title().get_text()
+        legend.remove()
+    entries = legend_entries(pair[0]) | legend_entries(pair[1])
+    longest = max(map(len, entries), default=1)
+    columns = min(max(int(13 * figure.get_figwidth() / (longest + 8)), 1), 6)
+    add_legend(figure, entries, title=title or None, loc="outside lower center", ncols=columns)
 
 
-def _draw(axes: Axes, rows: xr.Dataset, *, as_index: bool) -> None:
-    lives = rows.design_life.to_numpy()
-    beta = rows.beta.to_numpy()
-    estimate, lower, upper = with_ends(rows, "beta" if as_index else "pf")
-    # Where every sample or none failed there is no estimate to draw, only a bound.
-    seen = np.isfinite(beta) | ((beta == -np.inf) & (not as_index))
-    value, low, high = (np.where(seen, each, np.nan) for each in (estimate, lower, upper))
-    label = "simulation" if "seed" in rows.attrs else rows.attrs["method"].upper() + " result"
-    axes.plot(lives, value, "o-", color=INK, ms=3.5, lw=1.5, label=label, zorder=4)
-    if np.isfinite(high).any():
-        label = "95 % interval"
-        axes.fill_between(lives, low, high, color=INK, alpha=0.25, lw=0, label=label)
-        axes.vlines(lives, low, high, color=INK, alpha=0.5, lw=1.2)
-    bounds = ("^", lower, np.isposinf), ("v", upper, np.isneginf if as_index else np.isposinf)
-    shown = [value, low, high]
-    for marker, ends, applies in bounds if as_index else bounds[1:]:
-        if (where := applies(beta) & np.isfinite(ends) & (lower < upper)).any():
-            label = "upper bound" if marker == "v" else "lower bound"
-            axes.plot(lives[where], ends[where], marker, color=INK, label=label)
-            shown.append(ends[where])
-
-    styles = itertools.cycle(_CHECK_STYLES)
-    # The checks know no inspections, so beside an updated curve they would only mislead.
-    checks = {} if "pf_uninspected" in rows else checks_in(rows)
-    for (label, field), (colour, line, marker) in zip(checks.items(), styles, strict=False):
-        if field.notnull().any():
-            index = field.to_numpy()
-            check = index if as_index else np.maximum(special.ndtr(-index), 1e-300)
-            axes.plot(
-                lives, check, ls=line, marker=marker, color=colour, mfc="none", lw=1.2, label=label
-            )
-
-    if as_index and "target_beta_annual" in rows:
-        annual = rows.beta_annual.where(np.isfinite(rows.beta_annual)).to_numpy()
-        axes.plot(lives, annual, "^-", color=_ANNUAL, ms=4, lw=1.2, label="annual")
-        shown.append(annual)
-
-    shown += _draw_inspections(axes, rows, as_index=as_index)
-    # The simulation sets the range: a check that is far off leaves the frame.
-    frame(
-        axes,
-        np.concatenate([*shown, draw_target(axes, rows, as_index=as_index)]),
-        as_index=as_index,
-    )
+def _curves(result: xr.Dataset, ax: Axes | None, *, as_index: bool) -> Axes:
+    require_whole(result)
+    ax = _or_new(ax)
+    if sweep_dims(result):
+        draw_curves(ax, result, as_index=as_index)
+    else:
+        draw_curve(ax, result, as_index=as_index)
+        add_legend(ax, legend_entries(ax))
+    return ax
 
 
-def _draw_inspections(axes: Axes, rows: xr.Dataset, *, as_index: bool) -> list[FloatArray]:
-    """The curves without inspections and under a plan, which are returned, and the plan's times."""
-    name = "beta" if as_index else "pf"
-    curves = {
-        f"{name}_uninspected": ("without inspections", _UNINSPECTED, "--", "v"),
-        f"{name}_planned": ("if the plan finds nothing", _PLANNED, "-", "P"),
-    }
-    if as_index and "target_beta_annual" in rows:
-        curves["beta_annual_planned"] = "annual, under the plan", _PLANNED, ":", "^"
-    drawn = []
-    for key, (label, colour, line, marker) in curves.items():
-        if key in rows:
-            values = rows[key].where(np.isfinite(rows[key]) & (as_index | (rows[key] > 0)))
-            drawn.append(values.to_numpy())
-            style = {"color": colour, "ls": line, "marker": marker, "ms": 4, "lw": 1.2}
-            axes.plot(rows.design_life.to_numpy(), drawn[-1], label=label, **style)  # type: ignore[arg-type]
-    if "inspection_time" in rows:
-        for time in np.unique(rows.inspection_time.dropna("inspection")):
-            axes.axvline(time, color=_PLANNED, lw=3, alpha=0.25, label="planned inspection")
-    return drawn
+def _diagram(result: xr.Dataset, ax: Axes | None, name: str, what: str) -> Axes:
+    require_whole(result)
+    if (basis := basis_of(result)) is None:
+        raise InputError("the result was stored without its curves. Run its scenario again.")
+    if name not in basis.model.diagrams:
+        raise InputError(f"the model, {quoted(basis.model.name)}, has no {what} to draw.")
+    draw_diagram(ax := _or_new(ax), basis.model.diagrams[name])
+    if basis.swept:
+        ax.set_title("as written, before the sweep", fontsize="small")
+    return ax
+
+
+def _require_keys(result: xr.Dataset, count: int) -> None:
+    require_whole(result)
+    if (found := len(sweep_dims(result))) < count:
+        raise InputError(
+            f"this figure needs a sweep over {count} key(s), and the result has {found}. Use "
+            f"{'plot_sweep' if found else 'plot_pf or plot_beta'}."
+        )
+
+
+def _or_new(ax: object) -> Axes:
+    if ax is None:
+        from matplotlib import pyplot
+
+        return pyplot.subplots(layout="constrained")[1]
+    if not isinstance(ax, Axes):
+        raise InputError(
+            f"expected one matplotlib axis, but got {quoted(ax)}. To write a file, leave it out "
+            "and call .figure.savefig(...) on what is returned.",
+            "ax",
+        )
+    return ax

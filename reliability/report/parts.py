@@ -8,7 +8,7 @@ from reliability.text import compact, printable
 
 MOST_VARIABLES = 12
 # Without a target, lives nearest this index are the ones that design is about.
-_TYPICAL_BETA = 3.0
+_TYPICAL_BETA, _FAR = 3.0, 100.0
 
 
 def checks_in(result: xr.Dataset) -> dict[str, xr.DataArray]:
@@ -27,9 +27,21 @@ def with_ends(result: xr.Dataset, name: str) -> tuple[FloatArray, FloatArray, Fl
     return value, lower, upper
 
 
+def ends_of(point: xr.Dataset, name: str) -> tuple[float, float, float]:
+    """The same where each is one number."""
+    value, lower, upper = map(float, with_ends(point, name))
+    return value, lower, upper
+
+
 def sweep_dims(result: xr.Dataset) -> list[str]:
     """The dimensions that a sweep gave it."""
     return [str(dim) for dim in result.pf.dims if dim != "design_life"]
+
+
+def by_length(result: xr.Dataset) -> list[str]:
+    """Those dimensions with the longest first, and numbers before words."""
+    dims = sweep_dims(result)
+    return sorted(dims, key=lambda d: (result[d].dtype.kind not in "if", -result.sizes[d]))
 
 
 def target_of(result: xr.Dataset) -> xr.DataArray | None:
@@ -38,14 +50,15 @@ def target_of(result: xr.Dataset) -> xr.DataArray | None:
 
 
 def typical_life(result: xr.Dataset) -> xr.Dataset:
-    """A single run at its required life, or else at the one that matters most to a design."""
+    """The result at its required life, or else at the one that matters most to a design."""
     rows = with_life_dimension(result)
     if "required_life" in result:
         distance = np.abs(np.log(rows.design_life / result.required_life))
     else:
         beta = rows.beta_form.fillna(rows.beta)
         distance = np.abs(beta - result.get("target_beta", _TYPICAL_BETA))
-    return rows.isel(design_life=int(np.argmin(np.nan_to_num(distance, nan=np.inf))))
+    distance = distance.fillna(_FAR).clip(max=_FAR).mean(sweep_dims(result))
+    return rows.isel(design_life=int(np.argmin(distance.to_numpy())))
 
 
 def at_life(row: xr.Dataset, before: str = " ") -> str:
@@ -55,9 +68,9 @@ def at_life(row: xr.Dataset, before: str = " ") -> str:
     return f"{before}at {compact(row.design_life.item())} {row.design_life.units}"
 
 
-def value_label(value: object) -> str:
+def value_label(value: object, digits: int = 7) -> str:
     """A value of a sweep, as text."""
-    return printable(value)[:60] if isinstance(value, str) else compact(value, 7)  # type: ignore[arg-type]
+    return printable(value)[:60] if isinstance(value, str) else compact(value, digits)  # type: ignore[arg-type]
 
 
 def planned_times(point: xr.Dataset) -> str:

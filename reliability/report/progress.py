@@ -1,9 +1,12 @@
-"""Progress on standard error, for runs that last long enough to need it."""
+"""Progress on standard error or in a notebook, for runs that last long enough to need it."""
 
+import importlib
 import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from html import escape
+from typing import Any
 
 from rich import progress as bars
 from rich.console import Console
@@ -11,57 +14,93 @@ from rich.console import Console
 from reliability.methods.engine import Progress
 
 QUIET_SECONDS = 1.5
-_SECONDS_BETWEEN_LINES = 10.0
 
 
-class _Display:
-    """A bar in a terminal. In a log or a notebook, an occasional line."""
+class _Lines:
+    """An occasional line, for a log."""
 
-    def __init__(self) -> None:
-        self._console = Console(stderr=True, force_jupyter=False)
-        self._due = time.monotonic() + QUIET_SECONDS
-        self._bar: bars.Progress | None = None
-        self._closed = False
+    seconds = 10.0
 
-    def __call__(self, stage: str, done: int, planned: int | None) -> None:
-        now = time.monotonic()
-        if now < self._due or self._closed:
-            return
-        count = f"{done:,} of {planned:,} ({done / planned:.0%})" if planned else f"{done:,}"
-        if not self._console.is_interactive:
-            self._due = now + _SECONDS_BETWEEN_LINES
-            print(f"{stage}: {count}", file=sys.stderr)
-            return
-        self._due = now + 0.1
-        if self._bar is None:
-            self._bar = bars.Progress(
-                "{task.description}",
-                bars.BarColumn(bar_width=24),
-                "{task.fields[count]}",
-                bars.TimeRemainingColumn(),
-                console=self._console,
-                transient=True,
-            )
-            self._bar.add_task(stage, total=planned, completed=done, count=count)
-            self._bar.start()
-        self._bar.update(
-            self._bar.task_ids[0], description=stage, completed=done, total=planned, count=count
-        )
+    def show(self, stage: str, count: str, done: int, planned: int | None) -> None:
+        print(f"{stage}: {count}", file=sys.stderr)
 
     def close(self) -> None:
-        self._closed = True
-        if self._bar is not None:
+        pass
+
+
+class _TerminalBar(_Lines):
+    seconds = 0.1
+
+    def __init__(self, console: Console) -> None:
+        self._bar = bars.Progress(
+            "{task.description}",
+            bars.BarColumn(bar_width=24),
+            "{task.fields[count]}",
+            bars.TimeRemainingColumn(),
+            console=console,
+            transient=True,
+        )
+
+    def show(self, stage: str, count: str, done: int, planned: int | None) -> None:
+        bar = self._bar
+        if not bar.task_ids:
+            bar.add_task(stage, total=planned, completed=done, count=count)
+            bar.start()
+        bar.update(bar.task_ids[0], description=stage, completed=done, total=planned, count=count)
+
+    def close(self) -> None:
+        if self._bar.task_ids:
             self._bar.stop()
+
+
+class _NotebookBar(_Lines):
+    """One output that is rewritten in place. It needs no widgets, so every front end shows it."""
+
+    seconds = 0.25
+
+    def __init__(self) -> None:
+        self._handle: Any = None
+
+    def show(self, stage: str, count: str, done: int, planned: int | None) -> None:
+        filled = f' value="{done}" max="{planned}"' if planned else ""
+        text = f"{stage}: {count}"
+        output = {"text/html": f"<progress{filled}></progress> {escape(text)}", "text/plain": text}
+        if self._handle is None:
+            display = importlib.import_module("IPython.display").display
+            self._handle = display(output, raw=True, display_id=True)
+        else:
+            self._handle.update(output, raw=True)
+
+    def close(self) -> None:
+        if self._handle is not None:
+            self._handle.update({"text/html": "", "text/plain": ""}, raw=True)
+
+
+def _display() -> _Lines:
+    shell = "IPython" in sys.modules and sys.modules["IPython"].get_ipython()
+    if hasattr(shell, "kernel"):
+        return _NotebookBar()
+    console = Console(stderr=True, force_jupyter=False)
+    return _TerminalBar(console) if console.is_interactive else _Lines()
 
 
 @contextmanager
 def progress_display(enabled: bool) -> Iterator[Progress | None]:
-    """A receiver of progress, cleared from the terminal on the way out."""
+    """A receiver of progress, whose bar is cleared on the way out."""
     if not enabled:
         yield None
         return
-    display = _Display()
+    display, due, is_open = _display(), time.monotonic() + QUIET_SECONDS, True
+
+    def receive(stage: str, done: int, planned: int | None) -> None:
+        nonlocal due
+        if is_open and (now := time.monotonic()) >= due:
+            due = now + display.seconds
+            count = f"{done:,} of {planned:,} ({done / planned:.0%})" if planned else f"{done:,}"
+            display.show(stage, count, done, planned)
+
     try:
-        yield display
+        yield receive
     finally:
+        is_open = False
         display.close()

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 PLOT_FORMATS = (".png", ".svg", ".pdf")
+REPORT_FORMATS = (".html", ".htm")
 
 
 def save_figure(figure: "Figure", path: str | PathLike[str]) -> None:

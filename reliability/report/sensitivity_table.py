@@ -1,15 +1,15 @@
-"""Sensitivities as text for the terminal."""
+"""Sensitivities as tables."""
 
 import numpy as np
 import xarray as xr
-from rich.table import Table
 
-from reliability.report.cells import new_table, plus_minus
-from reliability.report.parts import MOST_VARIABLES, at_life, typical_life, with_ends
+from reliability.report.cells import plus_minus
+from reliability.report.parts import MOST_VARIABLES, at_life, ends_of, typical_life
+from reliability.tables import TextTable, new_table
 from reliability.text import compact
 
 
-def sensitivity_tables(result: xr.Dataset) -> list[Table | str]:
+def sensitivity_tables(result: xr.Dataset) -> list[TextTable]:
     """The shares of the variance, and what drives failure at one life."""
     if "shapley" not in result:
         return []
@@ -31,7 +31,7 @@ def sensitivity_tables(result: xr.Dataset) -> list[Table | str]:
     for each in variables:
         name = each["variable"].item()
         variance.add_row(name, *_shares(each, "sobol_first", "sobol_total", "shapley"))
-        slopes = (_slope(*with_ends(each, f"dbeta_d{moment}")) for moment in ("mean", "std"))
+        slopes = (_slope(*ends_of(each, f"dbeta_d{moment}")) for moment in ("mean", "std"))
         failure.add_row(name, *_shares(each, "failure_importance"), *slopes)
         if each.group.item() != name:
             groups.setdefault(each.group.item(), each)
@@ -45,10 +45,10 @@ def sensitivity_tables(result: xr.Dataset) -> list[Table | str]:
 
 
 def _shares(variable: xr.Dataset, *names: str) -> list[str]:
-    return [plus_minus(*map(float, with_ends(variable, name))) for name in names]
+    return [plus_minus(*ends_of(variable, name)) for name in names]
 
 
-def _slope(value: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> str:
+def _slope(value: float, lower: float, upper: float) -> str:
     if np.isnan(value):
         return "-"
-    return f"{compact(float(value), 3)} +-{compact(float(upper - lower) / 2, 2)}"
+    return f"{compact(value, 3)} +-{compact((upper - lower) / 2, 2)}"

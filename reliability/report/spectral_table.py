@@ -4,9 +4,8 @@ import math
 from typing import Any
 
 import xarray as xr
-from rich.table import Table
 
-from reliability.report.cells import new_table
+from reliability.tables import TextTable, new_table
 from reliability.text import compact
 
 _FIGURES = {
@@ -35,10 +34,9 @@ def spectral_summary(result: xr.Dataset, content: str, constant: float | None) -
     return summary | {"warnings": result.attrs["warnings"].splitlines()}
 
 
-def spectral_tables(name: str, summary: dict[str, Any]) -> list[Table | str]:
+def spectral_tables(name: str, summary: dict[str, Any]) -> list[TextTable | str]:
     """The moments, and a row for each method."""
     figures = new_table("", "", labels=2)
-    figures.show_header = False
     for order, value in summary["moments"].items():
         figures.add_row(f"moment {order}, in Hz", compact(value, 6))
     for key, label in _FIGURES.items():

@@ -6,39 +6,67 @@ import numpy as np
 import xarray as xr
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
-from reliability.report.axes import draw_target, frame, label_lives, scale_to
-from reliability.report.parts import at_life, sweep_dims, value_label, with_ends
+from reliability.report.axes import (
+    MARK,
+    add_legend,
+    draw_target,
+    frame,
+    label_lives,
+    legend_entries,
+    scale_to,
+)
+from reliability.report.parts import (
+    at_life,
+    by_length,
+    typical_life,
+    value_label,
+    with_ends,
+)
 from reliability.text import printable
 
 _MOST_LINES = 12
 _MARKERS, _DASHES = "osD^vPX<>*ph", ("-", "--", ":", "-.")
 
 
-def draw_sweep(figure: Figure, result: xr.Dataset) -> None:
-    """Pf and beta against the life or the sweep's longest key, with any design result beside."""
-    dims = sweep_dims(result)
-    longest = max(dims, key=lambda dim: (result[dim].dtype.kind in "if", result.sizes[dim]))
-    answer = next((name for name in ("solution", "allowable_life") if name in result), None)
+def answer_of(result: xr.Dataset) -> str | None:
+    """The name of the design check's main figure, if it has one."""
+    return next((name for name in ("solution", "allowable_life") if name in result), None)
+
+
+def draw_curves(axes: Axes, result: xr.Dataset, *, as_index: bool) -> None:
+    """Pf or beta against the life; or, if there is only one, against the sweep's longest key."""
     has_curves = result.sizes.get("design_life", 1) > 1
     if "design_life" in result.dims and not has_curves:
         result = result.squeeze("design_life")
-    left, right = figure.subplots(1, 2)
-    along = "design_life" if has_curves else longest
-    for axes, name in (left, "beta" if answer else "pf"), (right, answer or "beta"):
-        drawn = _draw_lines(axes, result, name, longest if name == answer else along)
-        if name == answer:
-            field = result[name]
-            what = f"{field.key} that meets the target" if name == "solution" else field.long_name
-            unit = f" ({field.units})" * (name != "solution")
-            axes.set_ylabel(printable(what + unit), parse_math=False)
-            axes.grid(alpha=0.3)
-        else:
-            target = draw_target(axes, result, as_index=name == "beta")
-            frame(axes, np.concatenate([drawn, target]), as_index=name == "beta")
-            if not has_curves:
-                axes.set_ylabel(axes.get_ylabel() + at_life(result))
+    along = "design_life" if has_curves else by_length(result)[0]
+    drawn = _draw_lines(axes, result, "beta" if as_index else "pf", along)
+    target = draw_target(axes, result, as_index=as_index)
+    frame(axes, np.concatenate([drawn, target]), as_index=as_index)
+    if not has_curves:
+        axes.set_ylabel(printable(axes.get_ylabel() + at_life(result)), parse_math=False)
+
+
+def draw_answer(axes: Axes, result: xr.Dataset) -> None:
+    """The design check's main figure against the sweep's longest key, or else beta at one life."""
+    if not (name := answer_of(result)):
+        one_life = typical_life(result) if "design_life" in result.dims else result
+        draw_curves(axes, one_life, as_index=True)
+        return
+    _draw_lines(axes, result, name, by_length(result)[0])
+    field = result[name]
+    label = (
+        f"{field.key} that meets the target"
+        if name == "solution"
+        else f"{field.long_name} ({field.units})"
+    )
+    axes.set_ylabel(printable(label), parse_math=False)
+    axes.grid(alpha=0.3)
+    if name == "allowable_life" and "required_life" in result:
+        for life in np.unique(result.required_life.to_numpy()[result.required_life.notnull()])[:6]:
+            axes.axhline(life, color=MARK, lw=1, ls=(0, (6, 3)))
+            where = axes.get_yaxis_transform()
+            axes.text(0.01, life, "required", transform=where, size="small", va="bottom")
 
 
 def _draw_lines(axes: Axes, result: xr.Dataset, name: str, along: str) -> np.ndarray:
@@ -73,11 +101,9 @@ def _draw_lines(axes: Axes, result: xr.Dataset, name: str, along: str) -> np.nda
         title = ", ".join(map(printable, others)) + f" ({chosen.size} of {count:,})" * (
             chosen.size < count
         )
-        legend = axes.legend(
-            title=title, fontsize="x-small", title_fontsize="small", ncols=1 + (chosen.size > 6)
+        add_legend(
+            axes, legend_entries(axes), title=title, fontsize="x-small", ncols=1 + (chosen.size > 6)
         )
-        for text in *legend.get_texts(), legend.get_title():
-            text.set_parse_math(False)
     if along == "design_life":
         label_lives(axes, result.design_life)
         return np.concatenate(drawn)

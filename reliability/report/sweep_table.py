@@ -1,32 +1,32 @@
-"""A sweep as text for the terminal: a row for each point."""
+"""A sweep as a table, with a row for each point."""
 
 from collections import Counter
 
 import numpy as np
 import xarray as xr
-from rich.table import Table
 
-from reliability.report.cells import index_cell, new_table, probability_cells, with_interval
+from reliability.report.cells import index_cell, probability_cells, with_interval
 from reliability.report.parts import (
     at_life,
+    ends_of,
     planned_times,
     sweep_dims,
     target_of,
     value_label,
-    with_ends,
 )
+from reliability.tables import TextTable, new_table
 from reliability.text import compact, listed, printable
 
-_MOST_ROWS, _MOST_LIVES = 40, 5
+_MOST_LIVES = 5
 
 
-def sweep_tables(result: xr.Dataset) -> list[Table | str]:
+def sweep_tables(result: xr.Dataset, most: int) -> list[TextTable]:
     """The design check at each point if there is one, and otherwise beta at a few lives."""
     dims = sweep_dims(result)
     shape = [result.sizes[dim] for dim in dims]
     count = int(np.prod(shape))
-    rows, notes = [], []
-    for index in _spread(count, _MOST_ROWS):
+    rows = []
+    for index in _spread(count, most):
         point = result.isel(dict(zip(dims, np.unravel_index(index, shape), strict=True)))
         cells = (_of_design(point) if target_of(result) is not None else {}) or _of_curve(point)
         if point.point_error.item():
@@ -36,32 +36,32 @@ def sweep_tables(result: xr.Dataset) -> list[Table | str]:
     for row in rows:
         table.add_row(*row.values())
     if len(rows) < count:
-        notes.append(f"These are {len(rows)} of {count:,} points.")
-    if (target := target_of(result)) is not None and "verdict" in result:
-        verdicts = Counter(result.verdict.to_numpy().ravel().tolist())
-        counts = [f"{verdicts[key]:,} {key}" for key in ("pass", "undecided", "fail")]
-        betas = np.unique(target.to_numpy()[target.notnull().to_numpy()])
-        annual = "annual " * ("target_beta_annual" in result)
-        against = f"a target {annual}beta of {betas[0]:.4g}" if betas.size == 1 else "their targets"
-        notes.append(f"Against {against}: {listed(counts)}.")
-    return [table, " ".join([*notes, "For all the results, use --output."])]
+        table.caption = f"These are {len(rows)} of {count:,} points."
+    return [table]
+
+
+def verdict_counts(result: xr.Dataset) -> str:
+    """How many points have each verdict, as a sentence."""
+    verdicts, target = Counter(result.verdict.to_numpy().ravel().tolist()), target_of(result)
+    assert target is not None
+    counts = [f"{verdicts[key]:,} {key}" for key in ("pass", "undecided", "fail")]
+    betas = np.unique(target.to_numpy()[target.notnull().to_numpy()])
+    annual = "annual " * ("target_beta_annual" in result)
+    against = f"a target {annual}beta of {betas[0]:.4g}" if betas.size == 1 else "their targets"
+    return f"Against {against}: {listed(counts)}."
 
 
 def _spread(count: int, most: int) -> list[int]:
     return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int)).tolist()
 
 
-def _ends(point: xr.Dataset, name: str) -> list[float]:
-    return [*map(float, with_ends(point, name))]
-
-
 def _of_design(point: xr.Dataset) -> dict[str, str]:
     cells = {}
     if "verdict" in point:
-        cells["beta\nachieved"] = index_cell(*_ends(point, "beta_achieved"))
+        cells["beta\nachieved"] = index_cell(*ends_of(point, "beta_achieved"))
         cells["verdict"] = point.verdict.item()
     if "allowable_life" in point:
-        value, interval = with_interval(*_ends(point, "allowable_life"))
+        value, interval = with_interval(*ends_of(point, "allowable_life"))
         cells |= {
             f"allowable\nlife ({point.allowable_life.units})": value,
             "95 % interval": interval,
@@ -71,7 +71,7 @@ def _of_design(point: xr.Dataset) -> dict[str, str]:
         cells["inspect at"] = (planned_times(point) or "-") + f" ({verdict})" * (verdict != "pass")
     if "solution" in point:
         way = {-1: "<= ", 1: ">= "}.get(point.solution_safe_side.item(), "")
-        value, interval = with_interval(*_ends(point, "solution"))
+        value, interval = with_interval(*ends_of(point, "solution"))
         cells |= {f"{printable(point.solution.key)}\nneeded": way + value, "its interval": interval}
     return cells
 
@@ -79,13 +79,13 @@ def _of_design(point: xr.Dataset) -> dict[str, str]:
 def _of_curve(point: xr.Dataset) -> dict[str, str]:
     if point.sizes.get("design_life", 1) == 1:
         row = point.squeeze("design_life") if "design_life" in point.dims else point
-        value, interval = probability_cells(*_ends(row, "pf"))
-        beta = index_cell(*_ends(row, "beta"))
+        value, interval = probability_cells(*ends_of(row, "pf"))
+        beta = index_cell(*ends_of(row, "beta"))
         return {f"Pf{at_life(row, chr(10))}": value, "95 % interval": interval, "beta": beta}
     point = point.sortby("design_life")
     rows = (point.isel(design_life=i) for i in _spread(point.sizes["design_life"], _MOST_LIVES))
     unit = point.design_life.units
     return {
-        f"beta at\n{compact(row.design_life.item(), 7)} {unit}": index_cell(*_ends(row, "beta"))
+        f"beta at\n{compact(row.design_life.item(), 7)} {unit}": index_cell(*ends_of(row, "beta"))
         for row in rows
     }

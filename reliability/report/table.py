@@ -1,19 +1,10 @@
-"""A result as text for the terminal."""
+"""A result as tables."""
 
 import numpy as np
 import xarray as xr
-from rich.table import Table
 
-from reliability.report.cells import (
-    cov_cell,
-    fixed,
-    index_cell,
-    new_table,
-    percent,
-    print_tables,
-    probability_cells,
-)
-from reliability.report.design_table import design_tables
+from reliability.report.cells import cov_cell, fixed, index_cell, percent, probability_cells
+from reliability.report.design_table import design_tables, plan_sentence, verdict_sentence
 from reliability.report.parts import (
     MOST_VARIABLES,
     at_life,
@@ -25,10 +16,13 @@ from reliability.report.parts import (
     with_life_dimension,
 )
 from reliability.report.sensitivity_table import sensitivity_tables
-from reliability.report.sweep_table import sweep_tables
+from reliability.report.sweep_table import sweep_tables, verdict_counts
+from reliability.report.terminal import print_tables
 from reliability.studies.comparison import Comparison
+from reliability.tables import TextTable, new_table
 from reliability.text import compact, printable
 
+_MOST_POINTS = 40
 _NOT_FIGURES = ("_lower", "_upper", "evaluations")
 
 
@@ -46,19 +40,50 @@ def print_result(result: xr.Dataset) -> None:
         lines.append(f"Effective samples at the worst life: {fewest:,.0f}")
     if "overrides" in attrs:
         lines.append(f"Overrides: {printable(attrs['overrides'])}")
+    parts: list[TextTable | str] = ["\n".join(lines)]
     if sweep_dims(result):
-        tables = sweep_tables(result)
+        parts += sweep_tables(result, _MOST_POINTS)
+        counts = [verdict_counts(result)] if "verdict" in result else []
+        parts.append(" ".join([*counts, "For all the results, use --output."]))
     else:
-        tables = [*_curves(result), _annual(result), _figures(result), _drivers(result)]
-        tables += [*sensitivity_tables(result), *design_tables(result), *_plan(result)]
-    print_tables(["\n".join(lines), *tables])
+        parts += [*curve_tables(result), figures_table(result), *driver_tables(result)]
+        parts += design_tables(result)
+        # The verdict and the plan come last, where the eye ends.
+        if "verdict" in result:
+            parts.append(f"{result.verdict.item().upper()}: {verdict_sentence(result)}")
+        if "plan_verdict" in result:
+            parts += [*plan_tables(result), f"PLAN: {plan_sentence(result)}"]
+    print_tables(parts)
 
 
-def _by_life(result: xr.Dataset, columns: dict[str, list[str]], caption: str = "") -> Table:
+def curve_tables(result: xr.Dataset) -> list[TextTable]:
+    """Pf and beta with the checks, and by the year."""
+    if "pf_uninspected" not in result:
+        return [_curve(result), _annual(result)]
+    return [
+        _curve(result, header="Pf, given the\ninspections before", has_checks=False),
+        _curve(result, "_uninspected", "Pf without\ninspections"),
+        _annual(result),
+    ]
+
+
+def plan_tables(result: xr.Dataset) -> list[TextTable]:
+    """The curve under a plan, if that has any inspection."""
+    if "plan_verdict" not in result or not planned_times(result):
+        return []
+    return [_curve(result, "_planned", "Pf if the plan\nfinds nothing", has_checks=False)]
+
+
+def driver_tables(result: xr.Dataset) -> list[TextTable]:
+    """What the checks and any sensitivities say of each variable."""
+    return [_drivers(result), *sensitivity_tables(result)]
+
+
+def _by_life(result: xr.Dataset, columns: dict[str, list[str]], caption: str = "") -> TextTable:
     if "design_life" in result.coords:
         lives = with_life_dimension(result).design_life
         columns = {f"life\n({lives.units})": [*map(compact, lives.to_numpy())]} | columns
-    table = new_table(*columns, caption=caption or None)
+    table = new_table(*columns, caption=caption)
     for row in zip(*columns.values(), strict=True):
         table.add_row(*row)
     return table
@@ -69,32 +94,9 @@ def _probability_columns(rows: xr.Dataset, name: str, header: str) -> dict[str, 
     return {header: [*values], "95 % interval": [*intervals]}
 
 
-def _curves(result: xr.Dataset) -> list[Table | str]:
-    if "pf_uninspected" not in result:
-        return [_curve(result)]
-    return [
-        _curve(result, header="Pf, given the\ninspections before", has_checks=False),
-        _curve(result, "_uninspected", "Pf without\ninspections"),
-    ]
-
-
-def _plan(result: xr.Dataset) -> list[Table | str]:
-    if "plan_verdict" not in result:
-        return []
-    times, verdict = planned_times(result), result.plan_verdict.item()
-    when = f"inspect at {times} {result.inspection_time.units}" if times else "no inspection"
-    outcome = {"pass": "keeps", "fail": "does not keep", "undecided": "may not keep"}[verdict]
-    line = f"PLAN: {when}. That {outcome} the target{', if nothing is found' * bool(times)}."
-    if times:
-        total = compact(result.plan_total_pf.item(), 2)
-        line += f"\nPf starts again at each inspection. Over all the intervals it is about {total}."
-    header = "Pf if the plan\nfinds nothing"
-    return [*([_curve(result, "_planned", header, has_checks=False)] if times else []), line]
-
-
 def _curve(
     result: xr.Dataset, suffix: str = "", header: str = "Pf", *, has_checks: bool = True
-) -> Table:
+) -> TextTable:
     rows = with_life_dimension(result)
     pf, lower, upper = with_ends(rows, f"pf{suffix}")
     cov = rows[f"cov{suffix}"].to_numpy()
@@ -119,7 +121,7 @@ def _curve(
     return _by_life(result, columns, "\n".join(legend))
 
 
-def _annual(result: xr.Dataset) -> Table:
+def _annual(result: xr.Dataset) -> TextTable:
     if "pf_annual" not in result:
         return new_table()
     rows = with_life_dimension(result)
@@ -128,7 +130,8 @@ def _annual(result: xr.Dataset) -> Table:
     return _by_life(result, columns)
 
 
-def _figures(result: xr.Dataset) -> Table:
+def figures_table(result: xr.Dataset) -> TextTable:
+    """Those that the model adds of its own."""
     table = new_table("from the model", "value", "95 % interval", labels=1)
     for key, field in result.data_vars.items():
         name = str(key)
@@ -147,7 +150,7 @@ def _figures(result: xr.Dataset) -> Table:
     return table
 
 
-def _drivers(result: xr.Dataset) -> Table:
+def _drivers(result: xr.Dataset) -> TextTable:
     row = typical_life(result)
     at = at_life(row, "\n")
     count = row.sizes["variable"]
@@ -156,7 +159,7 @@ def _drivers(result: xr.Dataset) -> Table:
         "share of\nvariance",
         f"FORM importance{at}",
         f"design point{at}",
-        caption=f"The {MOST_VARIABLES} largest of {count}" if count > MOST_VARIABLES else None,
+        caption=f"The {MOST_VARIABLES} largest of {count}" if count > MOST_VARIABLES else "",
         labels=1,
     )
     weight = row.importance.fillna(row.variance_share).to_numpy()

@@ -9,6 +9,7 @@ from typing import Any
 
 from reliability.arrays import FloatArray, plain
 from reliability.errors import InputError, located
+from reliability.guards import known_keys, whole_number
 from reliability.io.text import read_text
 from reliability.methods.settings import MAX_LIVES
 from reliability.models.base import DESIGN_LIFE, Model
@@ -31,7 +32,6 @@ from reliability.scenario.toml import parse_toml
 from reliability.studies.case import ANALYSIS_KEYS, Case
 from reliability.studies.sweep import MAX_POINTS, Sweep
 from reliability.text import printable, quoted
-from reliability.validation import known_keys, whole_number
 
 MAX_BYTES = 1_000_000
 FORMAT_VERSION = 1

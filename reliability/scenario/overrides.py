@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from reliability.errors import InputError, located
+from reliability.guards import choice, folded
 from reliability.methods.settings import APPROXIMATIONS, SAMPLING_KEYS
 from reliability.scenario.schema import flattened
 from reliability.scenario.toml import parse_toml
 from reliability.studies.case import ANALYSIS_KEYS
 from reliability.studies.changes import RIVALS, unknown_variable
 from reliability.text import printable, quoted
-from reliability.validation import choice, folded
 
 _SECTIONS = ("variables", "model", "analysis")
 _COLLECTIONS = list, tuple, range, Mapping, np.ndarray

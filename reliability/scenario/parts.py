@@ -12,6 +12,7 @@ from reliability.errors import InputError, located
 from reliability.fatigue.cycle_table import CycleTable
 from reliability.fatigue.markov import USUAL_LEVELS, MarkovChain
 from reliability.fatigue.psd import PSD
+from reliability.guards import folded, known_keys
 from reliability.io.counting import Count, Counting
 from reliability.io.histograms import Binning, read_classes
 from reliability.io.profiles import Profiling, read_profile
@@ -35,7 +36,6 @@ from reliability.models.sn_curves import BaseCurve, SNCurve
 from reliability.models.weld import Weld
 from reliability.scenario.schema import as_table, call, selected
 from reliability.text import printable, quoted
-from reliability.validation import folded, known_keys
 
 LOADINGS: dict[str, type[Loading]] = {
     "constant": ConstantLoading,

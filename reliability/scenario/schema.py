@@ -12,9 +12,9 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from reliability.arrays import FloatArray
 from reliability.errors import InputError
+from reliability.guards import choice, known_keys, number, positive, whole_number
 from reliability.studies.case import ANALYSIS_KEYS
 from reliability.text import listed, quoted
-from reliability.validation import choice, known_keys, number, positive, whole_number
 
 T = TypeVar("T")
 

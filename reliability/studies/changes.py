@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from reliability.errors import InputError, located
+from reliability.guards import choice, folded, suggestion
 from reliability.methods.settings import APPROXIMATIONS, SAMPLING_KEYS
 from reliability.models.base import Model
 from reliability.probability.distribution import Distribution
@@ -13,7 +14,6 @@ from reliability.probability.families import FAMILIES
 from reliability.probability.variables import Variables
 from reliability.studies.requests import TARGET_KEYS
 from reliability.text import quoted
-from reliability.validation import choice, folded, suggestion
 
 Address = tuple[str, ...]
 """A section, and the keys within it in their own spelling."""

@@ -25,10 +25,10 @@ from reliability.fatigue.spectra import (
     Spectrum,
     WeibullSpectrum,
 )
+from reliability.guards import require_instance
 from reliability.models.crack_growth import CrackGrowth
 from reliability.probability.variables import Variables
 from reliability.studies.record import TEXT, Fields, labelled, plain_dataset
-from reliability.validation import require_instance
 
 _DAMAGES = np.linspace(0, 1, 51)[:-1]
 _RANGES = 1e-3, 1e5

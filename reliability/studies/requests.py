@@ -9,11 +9,11 @@ from scipy import special
 
 from reliability.arrays import FloatArray
 from reliability.errors import InputError, located
+from reliability.guards import number, positive, whole_number
 from reliability.methods.batches import FEWEST_SAMPLES
 from reliability.methods.settings import APPROXIMATIONS
 from reliability.models.base import Problem
 from reliability.text import listed, printable, quoted
-from reliability.validation import number, positive, whole_number
 
 TARGET_KEYS = ("target_beta", "target_pf", "target_beta_annual", "target_pf_annual")
 DESIGN_KEYS = (

@@ -166,3 +166,15 @@ class Stack:
             rest = len(lines) - _MOST_WARNINGS
             lines[_MOST_WARNINGS:] = [f"{rest:,} more kinds are in point_warnings and point_error."]
         return lines
+
+
+def all_warnings(result: xr.Dataset) -> list[str]:
+    """A result's warnings, with every kind that those of a sweep had no room for."""
+    lines = str(result.attrs["warnings"]).splitlines()
+    if "point_warnings" in result:
+        kinds = "\n".join(_PARTICULARS.sub("", line) for line in lines)
+        texts = (result[name].to_numpy().ravel() for name in ("point_error", "point_warnings"))
+        messages = dict.fromkeys(line for each in texts for t in each for line in t.splitlines())
+        rest = {_PARTICULARS.sub("", message): message for message in messages}
+        lines += [f"At some points: {text}" for kind, text in rest.items() if kind not in kinds]
+    return lines

@@ -13,11 +13,11 @@ import numpy as np
 import xarray as xr
 
 from reliability.errors import InputError, located
+from reliability.guards import number
 from reliability.studies.case import Case
 from reliability.studies.changes import RIVALS, Address
 from reliability.studies.record import AS_GIVEN, TEXT, Field, labelled
 from reliability.text import compact, printable, quoted
-from reliability.validation import number
 
 MAX_POINTS = 100_000
 MAX_AXES = 12

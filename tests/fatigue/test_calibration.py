@@ -95,10 +95,10 @@ def test_a_negative_variance_is_refused():
 @pytest.mark.parametrize(
     ("amplitude", "life", "message"),
     [
-        ([1, 1, 1], [1, 2, 3], "one level"),
+        ([1, 1, 1], [1, 2, 3], "one stress"),
         ([1, 2], [2, 1], "at least 3"),
         ([1, 2, 3], [2, 1], "one per specimen"),
-        ([1, 2, 3], [1, 2, 3], "does not fall"),
+        ([1, 2, 3], [1, 2, 4], "does not fall"),
         ([1, 2, 3], [3, np.nan, 1], "life, entry 2"),
     ],
 )

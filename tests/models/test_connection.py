@@ -121,7 +121,7 @@ def test_members_at_constant_amplitude_have_the_closed_form_life(rule):
         connection=rel.Connection(limit_state="first-crack", **PRESET, **settings),
         loading=blocks([0.006], [10]),
         rule=rule,
-        demand_scale="s",
+        demand_factor="s",
         critical_damage=0.8,
     )
     means = dict(zip("kmces", (120_000, 200, *usual, 1), strict=True))
@@ -139,7 +139,7 @@ def test_members_at_constant_amplitude_have_the_closed_form_life(rule):
 @pytest.mark.parametrize("rule", ["energy", "energy-miner"])
 def test_the_life_is_where_the_repeated_history_reaches_its_damage(root, rule, scale):
     loading = rel.read_rotations(root / "scenarios/data/rotation-record.csv")
-    model = rel.ConnectionEnergy(connection=CRACK, loading=loading, rule=rule, demand_scale=scale)
+    model = rel.ConnectionEnergy(connection=CRACK, loading=loading, rule=rule, demand_factor=scale)
     repeated = rel.RotationLoading(
         rotation=np.tile(scale * loading.radians, 80), rotation_unit="rad"
     )
@@ -160,7 +160,7 @@ def test_measured_loops_give_what_the_rule_that_made_them_gives():
     )
     for scale, tolerance in (1, 0.04), (0.7, 0.07):
         models = (
-            rel.ConnectionEnergy(connection=CRACK, loading=x, demand_scale=scale)
+            rel.ConnectionEnergy(connection=CRACK, loading=x, demand_factor=scale)
             for x in (modelled, measured)
         )
         lives = [rel.sample(model, {}, 1).life.values.item() for model in models]
@@ -169,7 +169,7 @@ def test_measured_loops_give_what_the_rule_that_made_them_gives():
 
 def test_a_pf_curve_and_the_share_beyond_the_validated_rotation(assert_agrees):
     model = rel.ConnectionEnergy(
-        connection=CRACK, loading=blocks([0.02], [1]), rule="miner", demand_scale="s"
+        connection=CRACK, loading=blocks([0.02], [1]), rule="miner", demand_factor="s"
     )
     lives = np.array([10, 20, 40])
     result = rel.failure_probability(model, {"s": rel.LogNormal(log_mean=0, log_std=0.3)}, lives)

@@ -1,0 +1,134 @@
+"""The S-N curve and the loading of a model, as the numbers of a figure."""
+
+from collections.abc import Callable, Iterable, Mapping
+
+import numpy as np
+
+from reliability.arrays import FloatArray, Values
+from reliability.fatigue.spectra import Spectrum
+from reliability.fatigue.spectral_methods import DAMAGE_ALONE
+from reliability.models.block_loadings import BlockLoading
+from reliability.models.description import LOADING, MEMBERS, SN_CURVE, Diagram, Line, Role
+from reliability.models.loadings import YEAR, ConstantLoading
+from reliability.models.mixed_loading import Loadings
+from reliability.models.random_loadings import PSDLoading
+
+Life = Callable[[FloatArray], FloatArray]
+"""From a column of stresses to the cycles at each, with a column for each member."""
+
+_RAREST = 1e-10
+_MOST_SPECTRA, _MOST_POINTS = 6, 400
+
+
+def stresses_around(marks: Iterable[float | FloatArray | None]) -> FloatArray:
+    """Falling stresses that span these, with one just on each side of each, where life may jump."""
+    found = np.array([np.sum(mark) for mark in marks if mark is not None], float)
+    found = found[(found > 1e-30) & (found < 1e30)]
+    if not found.size:
+        return found
+    span = np.geomspace(found.min() / 1.6, found.max() * 1.6, 60)
+    return np.unique([*span, *found * (1 - 1e-6), *found * (1 + 1e-6)])[::-1]
+
+
+def sn_diagram(
+    stresses: FloatArray,
+    curves: Mapping[str, Life],
+    members: Life | None,
+    beside: list[Line],
+    *,
+    caption: str,
+    y_label: str,
+) -> dict[str, Diagram]:
+    """The first of the `curves` is the main one. There is no diagram if it has no finite life."""
+    column = stresses[:, np.newaxis]
+    lives = [np.ravel(life(column)) for life in curves.values()]
+    shown = [*lives[0][(lives[0] > 0) & (lives[0] < 1e100)]]
+    if not shown:
+        return {}
+    end = 5 * float(max(*shown, 0, *(x for line in beside for x in line.x)))
+
+    def line(label: str, role: Role, cycles: FloatArray) -> Line:
+        kept = cycles > 0
+        return Line.of(label, role, np.minimum(cycles, 1e3 * end)[kept], stresses[kept])
+
+    lines = [
+        line(label, "other" if i else "main", cycles)
+        for i, (label, cycles) in enumerate(zip(curves, lives, strict=True))
+    ]
+    if members and (drawn := members(column)).shape[-1] == MEMBERS:
+        bounds = np.quantile(np.fmax(drawn, 0), [0.025, 0.975], axis=1, method="nearest")
+        lines += [line("95 % of the members", "bound", cycles) for cycles in bounds]
+    diagram = Diagram(
+        caption=caption,
+        x_label="cycles to failure",
+        y_label=y_label,
+        lines=lines + beside,
+        x_end=end,
+    )
+    return {SN_CURVE: diagram}
+
+
+def loading_diagram(
+    loadings: Loadings, means: Values, spectrum: Spectrum, unit: str, levels: list[Line]
+) -> dict[str, Diagram]:
+    """The spectral densities, or else how often each range is exceeded; none for one range."""
+    first, *others = loadings.parts
+    spectral = [part for part in loadings.parts if isinstance(part, PSDLoading)]
+    if len(spectral) == len(loadings.parts):
+        return _densities(spectral, loadings.split(means), means["stress_factor"], unit)
+    if (isinstance(first, ConstantLoading) and not others) or any(
+        part.method in DAMAGE_ALONE for part in spectral
+    ):
+        return {}
+    count, period = 1.0, "share of the cycles"
+    if first.has_rate:
+        count, period = float(np.sum(sum(loadings.rates(means)))) * YEAR, "cycles a year"
+    elif isinstance(first, BlockLoading) and not others and not first.table.has_shares:
+        count, period = first.cycles_per_block, "cycles in a block"
+
+    ranges = np.geomspace(1e-12, 1e12, 97)
+    for _ in range(3):
+        if not (reached := np.flatnonzero(spectrum.moment(0, 1, ranges) > _RAREST)).size:
+            return {}
+        last = ranges[reached[-1] : reached[-1] + 2]
+        ranges = np.linspace(last[0], last[-1], 50)
+    ranges = np.linspace(0, ranges[0], 201)[1:]
+    exceeded = count * spectrum.moment(0, 1, ranges)
+    if not exceeded[0] > 0:
+        return {}
+    line = Line.of("at the mean inputs", "main", exceeded, means["stress_factor"] * ranges)
+    diagram = Diagram(
+        caption="The load spectrum, after the stress factor and any correction for mean stress.",
+        x_label=f"{period} with this range or more",
+        y_label="stress range" + f" ({unit})" * bool(unit),
+        lines=[line, *levels],
+        log_y=False,
+    )
+    return {LOADING: diagram}
+
+
+def _densities(
+    parts: list[PSDLoading], settings: list[Values], factor: FloatArray, unit: str
+) -> dict[str, Diagram]:
+    lines: list[Line] = []
+    numbered = [*enumerate(zip(parts, settings, strict=True), 1)]
+    numbered.sort(key=lambda each: -each[1][1].get("share", 1.0))
+    for number, (part, own) in numbered[:_MOST_SPECTRA]:
+        if psd := part.psd.rms and part.psd:
+            # Mean densities over even bands, so that no narrow peak is lost between points.
+            edges = np.linspace(psd.frequency[0], psd.frequency[-1], _MOST_POINTS + 1)
+            density = np.diff(psd.variance_below(edges)) / np.diff(edges)
+            level = factor * own.get("stress_factor", 1) * part.stress_rms(own) / psd.rms
+            label = f"loading {number}" if parts[1:] else "at the mean inputs"
+            middles = (edges[1:] + edges[:-1]) / 2
+            lines.append(Line.of(label, "other" if lines else "main", middles, density * level**2))
+    some = f" These are the {len(lines)} commonest of {len(parts)}." * (len(parts) > _MOST_SPECTRA)
+    diagram = Diagram(
+        caption=f"The one-sided spectrum of the stress, after the stress factor.{some}",
+        x_label="frequency (Hz)",
+        y_label=f"spectral density ({unit or 'stress'}\N{SUPERSCRIPT TWO} / Hz)",
+        lines=lines,
+        log_x=False,
+        log_y=False,
+    )
+    return {LOADING: diagram} if lines else {}

@@ -1,0 +1,111 @@
+"""The `sn` model's account of itself."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import TYPE_CHECKING
+
+from reliability.arrays import FloatArray, Values
+from reliability.fatigue.damage_rules import AS_DRAWN, FALLING_RULES, cycles_to_failure
+from reliability.fatigue.spectra import ConstantSpectrum
+from reliability.models.code_curve import CodeCurve
+from reliability.models.description import Description, Diagram, Line, as_constants, some_members
+from reliability.models.diagrams import loading_diagram, sn_diagram, stresses_around
+from reliability.models.fitted_curve import FittedCurve
+from reliability.models.sn_notes import damaging_range
+from reliability.probability.variables import Variables
+
+if TYPE_CHECKING:
+    from reliability.models.sn import SN
+
+_FIRST_LINE = "N(S) follows the curve's first line"
+_RULES = {
+    AS_DRAWN: "N(S) follows the curve as it is drawn, and is infinite where that ends",
+    "miner": f"{_FIRST_LINE}, and is infinite below fatigue_limit",
+    "modified-miner": f"{_FIRST_LINE} at every range",
+    "cut-off": f"{_FIRST_LINE}, and is infinite below cut_off (by default 0.46 * fatigue_limit)",
+    "haibach": f"{_FIRST_LINE}, and a slope of 2 * slope - 1 below fatigue_limit",
+    "reppermund": f"{_FIRST_LINE}, and is infinite below fatigue_limit * (1 - D)^(1 / (slope - 1))",
+    "mori": f"{_FIRST_LINE}, and is infinite below fatigue_limit * (1 - D^threshold_exponent)",
+}
+_CORRECTIONS = {
+    "goodman": "S is first divided by 1 - mean / ultimate_strength, if the mean is tensile",
+    "walker": "S is first replaced by (2 * peak)^(1 - walker_exponent) * S^walker_exponent",
+}
+
+
+def describe_sn(model: "SN", variables: Variables) -> Description:
+    """With its curve and its loading at the mean inputs."""
+    means = as_constants(model.mean_settings(variables))
+    part, loadings = model.curve, model.loadings
+    unit = "MPa" if isinstance(part, CodeCurve) else ""
+    limit = model.member_curve(means).fatigue_limit
+    levels = [] if limit is None else [Line.of("fatigue limit", "level", y=limit)]
+    rules = "The damage rules are as Mori (1997) gives them." * (model.rule != AS_DRAWN)
+    return Description(
+        name=f'S-N curve with the damage rule "{model.rule}"',
+        source=" ".join(filter(None, ["Miner's linear sum of damage.", rules, part.source])),
+        equations=[*_equations(model)],
+        assumptions=[
+            *part.assumptions(),
+            *loadings.assumptions(),
+            "The order of the cycles has no effect.",
+            *["The mean stress has no effect."] * (model.mean_stress == "none"),
+        ],
+        tables=part.lines_tables(means),
+        diagrams=_curve_diagram(model, variables, means, unit)
+        | loading_diagram(loadings, means, model.spectrum(means), unit, levels),
+    )
+
+
+def _equations(model: "SN") -> Iterator[str]:
+    rate = "mean over the cycles of 1 / N(S)"
+    if model.rule in FALLING_RULES:
+        yield f"cycles = critical_damage * integral over D from 0 to 1 of dD / ({rate})"
+    else:
+        yield f"cycles = critical_damage / ({rate})"
+    yield "S = stress_factor * the cycle's stress range"
+    if model.mean_stress in _CORRECTIONS:
+        yield _CORRECTIONS[model.mean_stress]
+    if model.curve.thickness is not None:
+        yield "S is multiplied by max(thickness / reference_thickness, 1)^thickness_exponent"
+    yield _RULES[model.rule]
+    if model.rule == "mori" and model.threshold_exponent is None:
+        yield "threshold_exponent = 0.028 * (strength at 2e6 cycles, in MPa)^0.83"
+
+
+def _curve_diagram(
+    model: "SN", variables: Variables, means: Values, unit: str
+) -> dict[str, Diagram]:
+    def cycles(settings: Values, ranges: FloatArray) -> FloatArray:
+        return cycles_to_failure(ConstantSpectrum(ranges), model.member_curve(settings), model.rule)
+
+    part, curve = model.curve, model.member_curve(means)
+    damaging = damaging_range(model.spectrum(means), curve, means)
+    marks = [damaging, *curve.knees, curve.fatigue_limit, curve.cut_off]
+    curves = {"at the mean inputs": partial(cycles, means)}
+    beside = [Line.of("mean range, weighted by damage", "level", y=damaging)] * bool(damaging > 0)
+    if isinstance(part, FittedCurve):
+        tests, ranges = part.tests.tests, part.tested_ranges
+        marks += [ranges.min(), ranges.max()]
+        for label, role, chosen in (
+            ("failure", "failures", ~tests.is_runout),
+            ("run-out", "runouts", tests.is_runout),
+        ):
+            step = 1 + chosen.sum() // 1000
+            points = tests.cycles[chosen][::step], ranges[chosen][::step]
+            beside += [Line.of(label, role, *points)] * bool(chosen.any())  # type: ignore[arg-type]
+    else:
+        marks.append(curve.range_at(2e5))
+    if isinstance(part, CodeCurve):
+        design = as_constants(model.settings(variables.at_means() | part.nominal))
+        curves["design curve"] = partial(cycles, design)
+    falls = " The threshold is that of a new member, and falls with damage."
+    return sn_diagram(
+        stresses_around(marks),
+        curves,
+        partial(cycles, model.settings(some_members(variables))),
+        beside,
+        caption="The S-N curve as the rule uses it, with any thickness effect. The scatter is that "
+        f"of the curve alone.{falls * (model.rule in FALLING_RULES)}",
+        y_label="stress range" + f" ({unit})" * bool(unit),
+    )

@@ -1,0 +1,134 @@
+"""What the report opens with: the verdict, and the figures that an engineer signs."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import xarray as xr
+
+from reliability.report.cells import index_cell, probability_cells, rounded_down, with_interval
+from reliability.report.design_table import plan_sentence, verdict_sentence
+from reliability.report.parts import (
+    at_life,
+    ends_of,
+    sweep_dims,
+    target_of,
+    value_label,
+    with_life_dimension,
+)
+from reliability.report.sweep_table import verdict_counts
+from reliability.text import printable
+
+_NO_VERDICT = "NO VERDICT"
+
+
+@dataclass
+class Lead:
+    """`figures` are labels with their values, and `cautions` what limits them."""
+
+    word: str
+    sentence: str
+    figures: list[tuple[str, str]] = field(default_factory=list)
+    cautions: list[str] = field(default_factory=list)
+
+
+def lead_of(result: xr.Dataset) -> Lead:
+    """A sweep passes only if every point does."""
+    lead = _of_sweep(result) if sweep_dims(result) else _of_point(result)
+    if chosen := [k for k, v in result.coords.items() if not v.ndim and k != "design_life"]:
+        lead.cautions.append(f"This is a part of a sweep: {_place(result, chosen)}.")
+    if result.pf.notnull().any() and result.pf_lower.isnull().all():
+        lead.cautions.append("The method is an approximation with no interval, and so is all this.")
+    if "pf_uninspected" in result:
+        lead.cautions.append(
+            "It holds only if the listed inspections were made, with the outcomes given."
+        )
+    if "plan_verdict" in result and "verdict" in result:
+        lead.cautions.append("The verdict takes no credit for inspections that are only planned.")
+    return lead
+
+
+def _of_point(result: xr.Dataset) -> Lead:
+    if "point_error" in result and (error := result.point_error.item()):
+        return Lead("ERROR", f"This point has no result: {error}")
+    if "verdict" in result:
+        sentence = verdict_sentence(result)
+        lead = Lead(result.verdict.item().upper(), sentence[0].upper() + sentence[1:])
+    else:
+        lead = Lead(_NO_VERDICT, _why_none(result))
+    if (target := target_of(result)) is not None:
+        lead.figures.append(
+            (f"Target {'annual ' * ('annual' in str(target.name))}beta", f"{target.item():.4g}")
+        )
+    else:
+        lead.figures.append(_last_pf(result))
+    if "allowable_life" in result:
+        lead.figures.insert(0, ("Allowable life", _allowable(result)))
+    if "solution" in result:
+        way = {-1: "at most ", 1: "at least "}.get(result.solution_safe_side.item(), "")
+        label = f"{printable(result.solution.key)} that just meets it"
+        lead.figures.append((label, way + _estimate(result, "solution")))
+    if "plan_verdict" in result:
+        lead.figures.append(("Plan", " ".join(plan_sentence(result).split("\n"))))
+    return lead
+
+
+def _of_sweep(result: xr.Dataset) -> Lead:
+    dims, errors = sweep_dims(result), int((result.point_error != "").sum())
+    lead = Lead(_NO_VERDICT, _why_none(result))
+    if "verdict" in result:
+        verdicts = set(result.verdict.to_numpy().ravel().tolist())
+        word = "pass" if verdicts == {"pass"} else "fail" if "fail" in verdicts else "undecided"
+        lead = Lead(word.upper() + " IN PART" * (len(verdicts) > 1), verdict_counts(result))
+    keys = ", ".join(map(printable, dims))
+    if "allowable_life" in result and result.allowable_life.notnull().any():
+        lives = result.allowable_life.transpose(*dims).to_numpy()
+        for label, index in ("Shortest", np.nanargmin(lives)), ("Longest", np.nanargmax(lives)):
+            point = result.isel(dict(zip(dims, np.unravel_index(index, lives.shape), strict=True)))
+            text = f"{_allowable(point)} That is at {_place(point, dims)}."
+            lead.figures.append((f"{label} allowable life", text))
+        if unknown := int(np.isnan(lives).sum()) - errors:
+            lead.cautions.append(f"{unknown:,} point(s) have no allowable life, and may be worse.")
+    lead.figures.append(("Sweep", f"{result.point_error.size:,} points, over {keys}"))
+    if errors:
+        lead.cautions.append(f"{errors:,} point(s) could not be worked out, and may be worse.")
+    return lead
+
+
+def _why_none(result: xr.Dataset) -> str:
+    missing = "target" if target_of(result) is None else "required life"
+    return f"No {missing} was given, so nothing is checked against one."
+
+
+def _allowable(point: xr.Dataset) -> str:
+    life, lower, _ = ends_of(point, "allowable_life")
+    unit = point.allowable_life.units
+    if np.isnan(life):
+        return "None was found. See the warnings."
+    if life == 0:
+        return "None: no life meets the target."
+    if life == np.inf:
+        shown = f" The target was shown to be met up to {rounded_down(lower)} {unit}."
+        return "No limit was found." + shown * bool(np.isfinite(lower))
+    if not lower <= life:
+        return f"{rounded_down(life)} {unit}."
+    return (
+        f"{rounded_down(lower)} {unit}, the lower end of the interval. The estimate is "
+        f"{_estimate(point, 'allowable_life')}."
+    )
+
+
+def _estimate(point: xr.Dataset, name: str) -> str:
+    value, interval = with_interval(*ends_of(point, name))
+    return "none found" if value == "-" else value + f" ({interval})" * (interval != "-")
+
+
+def _last_pf(result: xr.Dataset) -> tuple[str, str]:
+    rows = with_life_dimension(result)
+    row = rows.isel(design_life=int(np.argmax(rows.design_life.to_numpy())))
+    value, interval = probability_cells(*ends_of(row, "pf"))
+    ends = f" ({interval})" * (interval != "-")
+    return f"Pf{at_life(row)}", f"{value}{ends}; beta {index_cell(*ends_of(row, 'beta'))}"
+
+
+def _place(point: xr.Dataset, keys: list) -> str:  # type: ignore[type-arg]
+    return ", ".join(f"{printable(str(key))} = {value_label(point[key].item())}" for key in keys)

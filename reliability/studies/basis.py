@@ -1,0 +1,60 @@
+"""What an analysis rests on. A result keeps it, so that its file alone gives the whole report."""
+
+import json
+from dataclasses import asdict, dataclass
+
+import numpy as np
+import xarray as xr
+from pydantic import TypeAdapter, ValidationError
+
+from reliability.errors import InputError
+from reliability.models.base import setting_text
+from reliability.models.description import Description
+from reliability.studies.sweep import Sweep
+from reliability.tables import TextTable, new_table
+
+BASIS = "basis"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Basis:
+    """Of the case as it is written. `swept` has the keys that a sweep then replaces."""
+
+    model: Description
+    variables: list[TextTable]
+    settings: list[TextTable]
+    analysis: TextTable
+    swept: list[str]
+
+
+def stored_basis(sweep: Sweep) -> str:
+    """As JSON."""
+    case = sweep.base
+    variables, own = case.variables, case.problem.variables
+    if brought := {name: item for name, item in own.items() if name not in variables}:
+        variables = variables.with_items(brought)
+    analysis = new_table("asked of the analysis", "value", labels=2)
+    for key, value in case.analysis.items():
+        if key != "chunk_size":  # It changes no result, so no result depends on it.
+            analysis.add_row(key, setting_text(value, most=1000))
+    with np.errstate(all="ignore"):
+        basis = Basis(
+            model=case.model.describe(variables, case.problem.life_unit),
+            variables=variables.tables(),
+            settings=case.model.tables(),
+            analysis=analysis,
+            swept=[axis.key for axis in sweep.axes],
+        )
+    return json.dumps(asdict(basis), separators=(",", ":"))
+
+
+def basis_of(result: xr.Dataset) -> Basis | None:
+    """That of a result, unless it was stored without one."""
+    if BASIS not in result.attrs:
+        return None
+    try:
+        return TypeAdapter(Basis).validate_json(str(result.attrs[BASIS]))
+    except ValidationError:
+        raise InputError(
+            f'the attribute "{BASIS}" of the result is damaged. Run its scenario again.'
+        ) from None
