@@ -2,11 +2,12 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench clean
+.PHONY: demo test lint docs bench clean
 
 demo: $(VENV)/has-package
 	@mkdir -p results
-	$(BIN)/reliability run scenarios/goto.toml --plot results/goto.png --output results/goto.nc
+	$(BIN)/reliability run scenarios/goto.toml --plot results/goto.png --output results/goto.nc \
+		--report results/goto.html
 
 test: $(VENV)/has-dev
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
@@ -16,6 +17,11 @@ lint: $(VENV)/has-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(VENV)/has-dev
+	$(BIN)/reliability validate --markdown > $(VENV)/validation.md
+	mv $(VENV)/validation.md docs/validation.md
+	$(BIN)/reliability run scenarios/kolenda-b.toml --quiet --plot docs/kolenda-b.png
 
 bench: $(VENV)/has-bench
 	$(BIN)/python benchmarks/whole_curve.py

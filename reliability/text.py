@@ -55,3 +55,11 @@ def at_lives(lives: Sequence[float] | None, chosen: Sequence[bool], unit: str) -
         names = [compact(life) for life in run]
         parts += names if len(run) <= 4 else [f"every life from {names[0]} to {names[-1]}"]
     return f" at {listed(parts)} {unit}"
+
+
+def as_written(number: float, digits: int = 12) -> str:
+    """An input with the digits that it was given, up to these: 1e8 and 2.502."""
+    full = float(f"{number:.{digits}g}")
+    return compact(
+        full, next(n for n in range(5, digits + 1) if float(f"{full:.{n}g}") == full or n == digits)
+    )

@@ -13,6 +13,7 @@ from reliability.cli.fit import fit
 from reliability.cli.report import report
 from reliability.cli.run import run
 from reliability.cli.spectral import spectral
+from reliability.cli.validate import validate
 from reliability.version import __version__
 
 app = typer.Typer(
@@ -29,6 +30,7 @@ app.command()(fit)
 app.command()(spectral)
 app.command()(curves)
 app.command()(examples)
+app.command()(validate)
 
 
 def _show_version(asked: bool) -> None:

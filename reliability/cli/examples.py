@@ -8,17 +8,14 @@ import typer
 from reliability.cli.exits import clean_exit, tell
 from reliability.errors import InputError
 from reliability.io.atomic import write_whole
+from reliability.scenario.examples import EXAMPLES
 from reliability.text import printable
 
 
 def _shipped() -> dict[Path, Path]:
-    """The scenarios and their data by relative path, from the package or from beside it."""
-    package = Path(__file__).parents[1]
-    folder = (
-        package / "examples" if (package / "examples").is_dir() else package.parent / "scenarios"
-    )
-    files = sorted(folder.glob("*.toml")) + sorted(folder.glob("data/*.*"))
-    return {path.relative_to(folder): path for path in files}
+    """The scenarios and their data by relative path."""
+    files = sorted(EXAMPLES.glob("*.toml")) + sorted(EXAMPLES.glob("data/*.*"))
+    return {path.relative_to(EXAMPLES): path for path in files}
 
 
 def examples(

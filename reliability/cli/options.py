@@ -85,4 +85,6 @@ def print_json(summary: dict[str, Any]) -> None:
 def _finite(item: Any) -> Any:
     if isinstance(item, dict):
         return {key: _finite(value) for key, value in item.items()}
+    if isinstance(item, list):
+        return [_finite(value) for value in item]
     return None if isinstance(item, float) and not math.isfinite(item) else item

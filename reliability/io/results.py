@@ -18,6 +18,12 @@ from reliability.studies.record import FORMAT_VERSION, TEXT
 from reliability.text import listed, printable, quoted
 
 _MAX_JSON_BYTES = 200 * 10**6
+_COMPANIONS = {
+    "verdict": ("beta_achieved",),
+    "beta_achieved": ("verdict",),
+    "point_warnings": ("point_error",),
+    "point_method": ("point_error", "point_warnings"),
+}
 
 
 def require_result(result: object) -> None:
@@ -32,8 +38,15 @@ def require_result(result: object) -> None:
 def require_whole(result: Any) -> None:
     """Refuse a result from which variables were dropped, or which holds nothing."""
     require_result(result)
-    needed = [name + end for name in ("pf", "beta") for end in ("", "_lower", "_upper")]
-    needed += ["cov", "beta_form", "importance", "variance_share", "design_point", "evaluations"]
+    needed = ["cov", "beta_form", "importance", "variance_share", "design_point", "evaluations"]
+    names = [str(name) for name in result]
+    stems = {name[:-6] for name in names if name.endswith(("_lower", "_upper"))}
+    needed[:0] = [
+        s + end
+        for s in ("pf", "beta", *sorted(stems - {"pf", "beta"}))
+        for end in ("", "_lower", "_upper")
+    ]
+    needed += [other for name, others in _COMPANIONS.items() if name in names for other in others]
     if missing := [name for name in needed if name not in result]:
         raise InputError(
             f"the result lacks {listed(missing, most=4)}. Pass it whole: select with .sel, but "

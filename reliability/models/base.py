@@ -14,7 +14,7 @@ from reliability.guards import choice
 from reliability.models.description import Description
 from reliability.probability.variables import Variables
 from reliability.tables import Tabulated, TextTable, new_table
-from reliability.text import compact
+from reliability.text import as_written
 
 Part = TypeVar("Part")
 
@@ -167,7 +167,11 @@ def setting_text(value: object, most: int = 24) -> str:
     if isinstance(value, bool | np.bool_):
         return str(value).lower()
     if isinstance(value, Real):
-        return str(value) if isinstance(value, Integral) else compact(float(value), 12)
+        return (
+            as_written(float(value))
+            if not isinstance(value, Integral) or abs(int(value)) < 1e12
+            else str(value)
+        )
     if callable(value):
         return getattr(value, "__qualname__", type(value).__name__)
     if isinstance(value, list | tuple | range) or hasattr(value, "dtype"):

@@ -86,11 +86,8 @@ class BaseCurve(Numeric):
             curve = self.member_curve(settings)
         limits = {"fatigue limit": curve.fatigue_limit, "cut-off": curve.cut_off}
         notes = [f"{key} {compact(np.sum(x), 4)}" for key, x in limits.items() if x is not None]
-        notes += (
-            [f"log10_std {compact(np.sum(settings['log10_std']))}"]
-            if SCATTER in settings and "log10_std" in settings
-            else []
-        )
+        for key in "log10_std", "thickness_exponent", "reference_thickness":
+            notes += [f"{key} {compact(np.sum(settings[key]))}"] if key in settings else []
         table = new_table(
             "line",
             "slope",

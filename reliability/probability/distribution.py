@@ -12,7 +12,7 @@ from reliability.arrays import FloatArray
 from reliability.errors import InputError
 from reliability.guards import number
 from reliability.tables import Tabulated, TextTable, new_table
-from reliability.text import compact, quoted
+from reliability.text import as_written, compact, quoted
 
 # The trapezoid rule converges faster than any power of the step under a normal density.
 _GRID = np.linspace(-16.0, 16.0, 2049)
@@ -47,7 +47,7 @@ class Distribution(Tabulated):
 
     def summary(self) -> tuple[str, ...]:
         """A cell for each of `SUMMARY`. The figures are those after any truncation."""
-        given = ", ".join(f"{key} {compact(value, 12)}" for key, value in self.parameters.items())
+        given = ", ".join(f"{key} {as_written(value)}" for key, value in self.parameters.items())
         with np.errstate(all="ignore"):
             cov = self.std / abs(self.mean) if abs(self.mean) > 1e-9 * self.std else np.nan
             fractiles = self.from_standard_normal(special.ndtri([0.05, 0.95]))

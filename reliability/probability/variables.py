@@ -14,7 +14,7 @@ from reliability.guards import number, suggestion
 from reliability.probability.distribution import SUMMARY, Distribution, distribution_or_constant
 from reliability.probability.nataf import cholesky_factor, copula_correlations
 from reliability.tables import Tabulated, TextTable, new_table
-from reliability.text import compact, quoted
+from reliability.text import as_written, quoted
 
 MAX_VARIABLES = 500
 
@@ -76,10 +76,10 @@ class Variables(Mapping[str, Distribution | float], Tabulated):
         table = new_table("variable", *SUMMARY, labels=3)
         for name, item in self._items.items():
             is_random = isinstance(item, Distribution)
-            table.add_row(name, *item.summary() if is_random else ("constant", compact(item, 12)))  # type: ignore[union-attr, arg-type]
+            table.add_row(name, *item.summary() if is_random else ("constant", as_written(item)))  # type: ignore[union-attr, arg-type]
         linked = new_table("correlated", "with", "Pearson's coefficient", labels=2)
         for pair, rho in self.correlations.items():
-            linked.add_row(*pair, compact(rho, 12))
+            linked.add_row(*pair, as_written(rho))
         return [table, linked]
 
     def from_standard_normal(self, normals: FloatArray) -> dict[str, FloatArray]:

@@ -104,7 +104,7 @@ def draw_both(figure: Figure, result: xr.Dataset) -> None:
         legend.remove()
     entries = legend_entries(pair[0]) | legend_entries(pair[1])
     longest = max(map(len, entries), default=1)
-    columns = min(max(int(13 * figure.get_figwidth() / (longest + 8)), 1), 6)
+    columns = min(max(int(13 * figure.get_figwidth() / (longest + 8)), 1 + (longest < 60)), 6)
     add_legend(figure, entries, title=title or None, loc="outside lower center", ncols=columns)
 
 

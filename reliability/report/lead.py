@@ -1,5 +1,6 @@
 """What the report opens with: the verdict, and the figures that an engineer signs."""
 
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -16,7 +17,7 @@ from reliability.report.parts import (
     with_life_dimension,
 )
 from reliability.report.sweep_table import verdict_counts
-from reliability.text import printable
+from reliability.text import listed, printable
 
 _NO_VERDICT = "NO VERDICT"
 
@@ -55,18 +56,13 @@ def _of_point(result: xr.Dataset) -> Lead:
         lead = Lead(result.verdict.item().upper(), sentence[0].upper() + sentence[1:])
     else:
         lead = Lead(_NO_VERDICT, _why_none(result))
-    if (target := target_of(result)) is not None:
-        lead.figures.append(
-            (f"Target {'annual ' * ('annual' in str(target.name))}beta", f"{target.item():.4g}")
-        )
-    else:
-        lead.figures.append(_last_pf(result))
+    lead.figures += _target(result) or [_last_pf(result)]
     if "allowable_life" in result:
         lead.figures.insert(0, ("Allowable life", _allowable(result)))
     if "solution" in result:
         way = {-1: "at most ", 1: "at least "}.get(result.solution_safe_side.item(), "")
-        label = f"{printable(result.solution.key)} that just meets it"
-        lead.figures.append((label, way + _estimate(result, "solution")))
+        text = f"{printable(result.solution.key)}: {way}{_estimate(result, 'solution')}"
+        lead.figures.append(("To just meet it", text))
     if "plan_verdict" in result:
         lead.figures.append(("Plan", " ".join(plan_sentence(result).split("\n"))))
     return lead
@@ -82,16 +78,25 @@ def _of_sweep(result: xr.Dataset) -> Lead:
     keys = ", ".join(map(printable, dims))
     if "allowable_life" in result and result.allowable_life.notnull().any():
         lives = result.allowable_life.transpose(*dims).to_numpy()
-        for label, index in ("Shortest", np.nanargmin(lives)), ("Longest", np.nanargmax(lives)):
-            point = result.isel(dict(zip(dims, np.unravel_index(index, lives.shape), strict=True)))
-            text = f"{_allowable(point)} That is at {_place(point, dims)}."
-            lead.figures.append((f"{label} allowable life", text))
+        index = np.unravel_index(np.nanargmin(lives), lives.shape)
+        point = result.isel(dict(zip(dims, index, strict=True)))
+        text = f"{_allowable(point)} That is at {_place(point, dims)}."
+        lead.figures.append(("Shortest allowable life", text))
         if unknown := int(np.isnan(lives).sum()) - errors:
             lead.cautions.append(f"{unknown:,} point(s) have no allowable life, and may be worse.")
+    lead.figures += _target(result)
     lead.figures.append(("Sweep", f"{result.point_error.size:,} points, over {keys}"))
     if errors:
         lead.cautions.append(f"{errors:,} point(s) could not be worked out, and may be worse.")
     return lead
+
+
+def _target(result: xr.Dataset) -> list[tuple[str, str]]:
+    if (target := target_of(result)) is None:
+        return []
+    betas = np.unique(target.to_numpy()[target.notnull().to_numpy()])
+    label = "Target annual beta" if "target_beta_annual" in result else "Target beta"
+    return [(label, listed(f"{beta:.4g}" for beta in betas))]
 
 
 def _why_none(result: xr.Dataset) -> str:
@@ -130,5 +135,5 @@ def _last_pf(result: xr.Dataset) -> tuple[str, str]:
     return f"Pf{at_life(row)}", f"{value}{ends}; beta {index_cell(*ends_of(row, 'beta'))}"
 
 
-def _place(point: xr.Dataset, keys: list) -> str:  # type: ignore[type-arg]
+def _place(point: xr.Dataset, keys: Iterable[Hashable]) -> str:
     return ", ".join(f"{printable(str(key))} = {value_label(point[key].item())}" for key in keys)

@@ -6,6 +6,7 @@ from typing import Any
 
 import xarray as xr
 
+from reliability.studies.basis import damaged
 from reliability.tables import TextTable, new_table
 
 _ATTRIBUTES = {
@@ -30,7 +31,7 @@ def provenance_tables(result: xr.Dataset) -> list[TextTable]:
     spent = sum(int(v.sum()) for name, v in result.items() if str(name).endswith("evaluations"))
     facts.add_row("model evaluations in all", f"{spent:,}")
     files = new_table("data file", "SHA-256", labels=2)
-    for name, digest in json.loads(result.attrs.get("data_sha256", "{}")).items():
+    for name, digest in _table_in(result, "data_sha256").items():
         files.add_row(name, str(digest))
     return [facts, files]
 
@@ -38,9 +39,16 @@ def provenance_tables(result: xr.Dataset) -> list[TextTable]:
 def command(result: xr.Dataset) -> str:
     """For a POSIX shell, with the scenario's text saved as scenario.toml."""
     words = ["reliability", "run", "scenario.toml"]
-    for key, value in json.loads(result.attrs.get("overrides", "{}")).items():
+    for key, value in _table_in(result, "overrides").items():
         words += ["--set", f"{key}={_as_toml(value)}"]
     return shlex.join([*words, "--report", "report.html"])
+
+
+def _table_in(result: xr.Dataset, attribute: str) -> dict[str, Any]:
+    try:
+        return dict(json.loads(result.attrs.get(attribute, "{}")))
+    except (ValueError, TypeError):
+        raise damaged(attribute) from None
 
 
 def _as_toml(value: Any) -> str:

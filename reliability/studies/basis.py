@@ -55,6 +55,9 @@ def basis_of(result: xr.Dataset) -> Basis | None:
     try:
         return TypeAdapter(Basis).validate_json(str(result.attrs[BASIS]))
     except ValidationError:
-        raise InputError(
-            f'the attribute "{BASIS}" of the result is damaged. Run its scenario again.'
-        ) from None
+        raise damaged(BASIS) from None
+
+
+def damaged(attribute: str) -> InputError:
+    """The error for an attribute that is not as it was stored."""
+    return InputError(f'the attribute "{attribute}" of the result is damaged. Run it again.')

@@ -1,4 +1,4 @@
-"""Damage rules against Mori's independently computed lives, quadrature and plain sums."""
+"""Damage rules against quadrature and plain sums."""
 
 import numpy as np
 import pytest
@@ -13,27 +13,6 @@ NAMED = RULES[1:]
 def lives(model, count=1, **variables):
     samples = rel.sample(model, variables, count).compute()
     return samples if variables else samples.life.item()
-
-
-@pytest.mark.parametrize(
-    ("detail", "expected"),
-    [
-        (
-            (116.9, 84, 1.0, 1e5, 2),
-            [1.00241e9, 1.71948e8, 2.37297e8, 3.55944e8, 4.67669e8, 4.41917e8],
-        ),
-        (
-            (76.3, 40, 0.5, 1e6, 3),
-            [1.65312e10, 5.04543e9, 7.25661e9, 9.42720e9, 1.05187e10, 8.73300e9],
-        ),
-    ],
-)
-def test_moris_table(detail, expected):
-    strength, limit, shape, cycles, ratio = detail
-    curve = rel.SNCurve(slope=3, strength=strength, fatigue_limit=limit)
-    loading = rel.WeibullLoading(shape=shape, max_range=ratio * limit, reference_cycles=cycles)
-    found = [lives(rel.SN(curve=curve, loading=loading, rule=rule)) for rule in NAMED]
-    np.testing.assert_allclose(found, expected, rtol=6e-6)
 
 
 def by_plain_sums(ranges, shares, rule, slope=3.0, strength=100.0, limit=60.0):

@@ -40,24 +40,10 @@ def test_measured_loops_of_an_elastic_perfectly_plastic_member_give_the_same():
     np.testing.assert_allclose(measured.ranges, model.ranges, atol=0.01)
 
 
-@pytest.mark.parametrize(
-    ("options", "rates"),
-    [({}, [2.64, 3.44, 9.10, 15.07]), ({"yield_deformation": 1}, [2.85, 3.73, 9.73, 15.98])],
-)
-def test_the_damage_rates_of_gotos_noise(options, rates):
-    """Against an independent long simulation of the 0.125 to 1 Hz band, in 1e-4 a second."""
-    size, rate_hz = 2**20, 32
-    frequencies = np.fft.rfftfreq(size, 1 / rate_hz)
-    phases = np.exp(2j * np.pi * np.random.default_rng(0).random(frequencies.size))
-    noise = np.fft.irfft(phases * ((frequencies >= 0.125) & (frequencies <= 1)))
-    for rms, expected in zip([1.42, 1.58, 2.33, 2.85], rates, strict=True):
-        cycles = rel.half_cycles(rms * noise / noise.std(), **options)
-        found = rel.damage_history(cycles, CURVE, duration_s=size / rate_hz, critical_damage=0.8)
-        assert found.damage_rate.item() == pytest.approx(1e-4 * expected, rel=0.015)
-        assert found.life.item() == pytest.approx(0.8e4 / expected, rel=0.015)
-
-
 def test_the_damage_history_follows_the_record():
-    found = rel.damage_history(rel.half_cycles([0, 2, -2]), CURVE, duration_s=3)
+    found = rel.damage_history(
+        rel.half_cycles([0, 2, -2]), CURVE, duration_s=3, critical_damage=0.8
+    )
     np.testing.assert_allclose(found.damage, np.cumsum([1, 2**2.502]) / 2 / 1.184e4)
     assert found.time.values.tolist() == [1, 2]
+    assert found.life.item() == pytest.approx(0.8 * 3 * 2 * 1.184e4 / (1 + 2**2.502))

@@ -1,4 +1,4 @@
-"""Spectral methods against check values found independently, Colombi's tables, and quadrature."""
+"""Spectral methods against check values found independently, and quadrature."""
 
 import dask
 import numpy as np
@@ -11,20 +11,6 @@ from reliability.fatigue.hermite import Hermite
 from reliability.fatigue.spectral_methods import FORMULAS
 
 TWO_BANDS = rel.PSD([1, 3, 3, 8, 8, 12], [100, 100, 0, 0, 10, 10])
-
-
-def shape(w):
-    return w**-7.0 * np.exp(-2.5 / w**3)
-
-
-UNIMODAL = rel.PSD.from_function(
-    lambda w: 1.71e4 * 12 * shape(w), [0.75, 3], frequency_unit="rad/s"
-)
-BIMODAL = rel.PSD.from_function(
-    lambda w: 1.56e4 * np.where(w < 3, 12 * shape(w), np.where(w > 6.75, 1.2 * shape(w - 6), 0)),
-    [0.75, 3, 6.75, 8],
-    frequency_unit="rad/s",
-)
 
 
 @pytest.mark.parametrize(
@@ -93,35 +79,10 @@ def test_simulation_agrees_with_an_independent_one_on_any_scheduler():
         )
 
 
-@pytest.mark.parametrize(
-    ("psd", "figures", "printed", "computed"),
-    [
-        (
-            UNIMODAL,
-            (103.43, 0.8443, 0.2397),
-            (1288400, 1531100, 1526000, 1872800),
-            (1595300, 1.586e6, 1.598e6),
-        ),
-        (
-            BIMODAL,
-            (103.44, 0.3888, 1.0041),
-            (1288400, 1570700, 3313500, 10394000),
-            (4708900, 4.43e6, 5.36e6),
-        ),
-    ],
-)
-def test_colombis_tables(psd, figures, printed, computed):
-    assert (psd.rms, psd.irregularity, psd.peak_rate) == pytest.approx(figures, rel=2e-4)
-    found = rel.spectral_damage(psd, 3.21, [*FORMULAS[:5], "rainflow", "markov"])
-    seconds = 1.6480e13 / (found.range_moment_rate * (51.71 / psd.rms) ** 3.21)
-    # Its rows of Miles, Wirsching and Krenk count up-crossings, and the others maxima.
-    is_by_crossings = np.array([1, 1, 0, 1, 0, 0, 0])
-    cycles = (seconds * np.where(is_by_crossings, psd.crossing_rate, psd.peak_rate)).values
-    np.testing.assert_allclose(cycles[:5], [*printed, computed[0]], rtol=1e-3)
-    assert cycles[5] == pytest.approx(computed[1], rel=0.01)
-    # The chain's life rises with its levels, as more of the small reversals are kept.
-    assert cycles[6] == pytest.approx(computed[2], rel=0.03)
-    assert ("less damage than rainflow" in found.attrs["warnings"]) == (psd is BIMODAL)
+@pytest.mark.parametrize(("psd", "warns"), [(TWO_BANDS, True), (rel.PSD([1, 2], [1, 1]), False)])
+def test_a_simulated_chain_warns_where_it_forgets_a_slow_band(psd, warns):
+    found = rel.spectral_damage(psd, 3, "markov", cycles=100_000)
+    assert ("less damage than rainflow" in found.attrs["warnings"]) == warns
 
 
 def dirlik_density(stress):

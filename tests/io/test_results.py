@@ -8,6 +8,7 @@ import pytest
 import xarray as xr
 
 import reliability as rel
+from reliability.report.figures import result_figure
 
 
 @pytest.fixture(scope="module", params=["curve", "margin", "nothing random"])
@@ -73,6 +74,6 @@ def test_format_1_still_opens_and_its_scenario_still_gives_it(root, name):
     folder = root / "tests/fixtures/format-1"
     stored, fresh = rel.open_result(folder / name), rel.run(folder / "scenario.toml")
     assert stored.attrs["scenario"] == fresh.attrs["scenario"]
-    assert rel.plot_result(stored).get_suptitle() == "Format 1"
+    assert result_figure(stored).get_suptitle() == "Format 1"
     stored = stored.drop_vars("check_evaluations")
     xr.testing.assert_allclose(stored, fresh[list(stored)], rtol=1e-3, atol=1e-6)

@@ -6,21 +6,11 @@ from scipy import optimize, special
 
 import reliability as rel
 from reliability.fatigue.connection import running_effective_rotation
+from reliability.validation import mander
+from reliability.validation.mander import CRACK, FRACTURE
 
 PRESET = {"preset": "top-and-seat-angle", "moment_unit": "kip-in"}
-CRACK = rel.Connection(limit_state="first-crack", **PRESET)
-FRACTURE = rel.Connection(limit_state="fracture", **PRESET)
-
-# Table 2: cycles, work, effective and effective plastic rotation, each at first crack and fracture.
-TABLE_2 = np.array(
-    [
-        [55, 59, 334.8, 393.6, 0.0181, 0.0198, 0.0158, 0.0174],
-        [18, 181, 187.7, 781.5, 0.0274, 0.0191, 0.0246, 0.0167],
-        [80, 152, 415.2, 646.6, 0.0202, 0.0187, 0.0177, 0.0163],
-        [60, 64, 332.3, 375.0, 0.0204, 0.0213, 0.0179, 0.0188],
-        [46, 75, 284.0, 341.7, 0.0220, 0.0200, 0.0195, 0.0176],
-    ]
-).T
+TABLE_2 = np.transpose([*mander.TABLE_2.values()])
 
 
 def blocks(amplitudes, counts):
@@ -31,18 +21,10 @@ def envelope(rotation):
     return 120_000 * rotation * (0.0415 + 0.9585 / np.sqrt(1 + (600 * rotation) ** 2))
 
 
-def test_table_2():
-    np.testing.assert_allclose(CRACK.plastic_rotation(TABLE_2[4:6]), TABLE_2[6:], atol=1e-4)
+def test_the_envelope_and_the_energies_of_table_2():
     np.testing.assert_allclose(CRACK.moment(-TABLE_2[4]), -envelope(TABLE_2[4]))
     np.testing.assert_allclose(TABLE_2[2] / CRACK.work_in(TABLE_2[0]), 1, atol=0.15)
     np.testing.assert_allclose(TABLE_2[3] / FRACTURE.work_in(TABLE_2[1]), 1, atol=0.22)
-    # These are computed from the printed constants. The paper's own damage columns differ.
-    np.testing.assert_allclose(
-        TABLE_2[0] / CRACK.cycles(TABLE_2[6]), [1.26, 1.56, 2.59, 2.01, 1.99], rtol=0.01
-    )
-    np.testing.assert_allclose(
-        TABLE_2[2] / CRACK.work_at(TABLE_2[6]), [1.75, 1.53, 2.43, 1.97, 1.83], atol=0.006
-    )
 
 
 @pytest.mark.parametrize(

@@ -55,15 +55,9 @@ def test_the_closed_form_life(exponent):
     np.testing.assert_allclose(found.life, exact, rtol=1e-6)
 
 
-def test_moris_flat_plate():
-    in_metres = {"units": "MPa-m", "constant": 5.4e-12, "exponent": 3, "threshold": 0}
-    assert life(FLAT, in_metres) == pytest.approx(1.45525e7, rel=2e-4)
-    assert life(FLAT, {"preset": "mori", "threshold": 0, "units": "N-mm"}) == pytest.approx(
-        1.45525e7, rel=2e-4
-    )
-    found = rel.crack_strength(model(FLAT, {"preset": "mori"}))
-    assert (found.strength, found.fatigue_limit) == pytest.approx((193.8, 125.9), abs=0.06)
-    assert found.threshold_exponent == pytest.approx(1.3, abs=0.05)
+def test_moris_law_in_his_own_units_is_the_preset():
+    in_metres = {"units": "MPa-m", "constant": 5.4e-12, "exponent": 3, "threshold": 2}
+    assert life(PLAIN, in_metres) == pytest.approx(life(PLAIN, {"preset": "mori"}))
 
 
 def test_with_a_constant_factor_the_threshold_falls_in_a_straight_line():

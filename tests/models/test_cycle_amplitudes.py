@@ -36,7 +36,6 @@ def test_eq_3_4_as_printed(root, point, cycles, p1, p2):
         },
     )
     assert result.pf.values.tolist() == [0, 1]
-    assert result.life_within_lines == pytest.approx(cycles, rel=5e-6)
     assert (result.p_safe_region, result.p_within_lines) == pytest.approx((p1, p2), rel=1e-5)
     assert "unsafe side" in result.attrs["warnings"]
 

@@ -1,24 +1,12 @@
-import numpy as np
 import pytest
-from scipy import stats
 
 import reliability as rel
 from reliability.report import progress
+from reliability.report.figures import result_figure
+from reliability.report.saving import save_figure
 from reliability.report.table import print_result
 
 TITLE = r"[bold]$\frac{$ :smile: <b>&"
-
-
-def test_the_plot_draws_the_result_and_each_check(kolenda_b):
-    left, right = rel.plot_result(kolenda_b).axes
-    pf, beta = ({line.get_label(): line.get_ydata() for line in a.lines} for a in (left, right))
-    assert list(pf) == ["simulation", "first-order", "FORM", "Kolenda"]
-    np.testing.assert_allclose(pf["simulation"], kolenda_b.pf)
-    np.testing.assert_allclose(pf["Kolenda"], stats.norm.sf(kolenda_b.beta_kolenda), atol=1e-299)
-    np.testing.assert_allclose(beta["simulation"], kolenda_b.beta)
-    np.testing.assert_allclose(beta["FORM"], kolenda_b.beta_form)
-    band = left.collections[0].get_paths()[0].vertices[:, 1]
-    assert set(band) == {*kolenda_b.pf_lower.values, *kolenda_b.pf_upper.values}
 
 
 @pytest.mark.filterwarnings("error::UserWarning:matplotlib")
@@ -37,7 +25,7 @@ def test_results_with_only_bounds_print_and_plot(
     result = rel.failure_probability(model, {"x": unit_normal}, lives, samples=100)
     print_result(result)
     assert shown in capsys.readouterr().out
-    rel.plot_result(result, tmp_path / "plot.png")
+    save_figure(result_figure(result), tmp_path / "plot.png")
     assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
 
 
@@ -50,14 +38,16 @@ def test_lives_in_years_print_the_annual_index(method, unit_normal, capsys, tmp_
     )
     print_result(result)
     assert f"{result.beta_annual.sel(design_life=20).item():.3f}" in capsys.readouterr().out
-    assert rel.plot_result(result, tmp_path / "plot.png").axes[1].get_ylim()[1] < 9
+    save_figure(figure := result_figure(result), tmp_path / "plot.png")
+    assert figure.axes[1].get_ylim()[1] < 9
 
 
 def test_a_title_stays_text(kolenda_b, capsys, tmp_path):
     result = kolenda_b.assign_attrs(title=TITLE + "\x1b[2J")
     print_result(result)
     assert capsys.readouterr().out.splitlines()[0] == TITLE + r"\x1b[2J"
-    assert rel.plot_result(result, tmp_path / "plot.svg").get_suptitle().startswith(TITLE)
+    save_figure(figure := result_figure(result), tmp_path / "plot.svg")
+    assert figure.get_suptitle().startswith(TITLE)
 
 
 def test_the_printed_interval_holds_the_real_one_and_marks_unsafe_checks(kolenda_b, capsys):

@@ -9,6 +9,8 @@ import xarray as xr
 from scipy import optimize, special
 
 import reliability as rel
+from reliability.report.figures import result_figure
+from reliability.report.saving import save_figure
 from reliability.report.table import print_result
 from reliability.scenario.overrides import parse_assignment
 
@@ -51,7 +53,6 @@ def run(example, inspections, lives, *, factor=1.0, plan=None, **settings):
 
 def test_the_shipped_example(root, assert_agrees, capsys):
     result = rel.run(root / "scenarios/inspection.toml")
-    assert_agrees(result.sel(design_life=[15, 20, 30]), [2.874e-3, 0.010506, 0.036816])
     before = result.sel(design_life=[10, 20, 30])
     assert_agrees(before, [4.004e-3, 0.026561, 0.063343], "pf_uninspected")
     assert before.pf[0] == before.pf_uninspected[0]
@@ -173,7 +174,7 @@ def test_plans_in_a_sweep_are_shown_and_stored(example, tmp_path, capsys):
     assert pd.read_csv(tmp_path / "plan.csv")["inspection_time[1]"].max() == 9
     for shown in result, result.isel({"model.stress_factor": 1}, drop=True):
         print_result(shown)
-        rel.plot_result(shown, tmp_path / "plan.png")
+        save_figure(result_figure(shown), tmp_path / "plan.png")
     assert "PLAN: inspect at 9 years. That keeps the target" in capsys.readouterr().out
 
 

@@ -5,6 +5,8 @@ import xarray as xr
 from scipy import special
 
 import reliability as rel
+from reliability.report.figures import result_figure
+from reliability.report.saving import save_figure
 
 VARIABLES = rel.Variables(c=rel.LogNormal(mean=1, cov=0.3), s=rel.Normal(mean=0, std=0.4), k=1000)
 
@@ -106,7 +108,7 @@ def test_a_sweep_is_saved_and_plotted(partly_failed, tmp_path):
     table = pd.read_csv(tmp_path / "r.csv")
     np.testing.assert_allclose(table.pf, partly_failed.pf.values.ravel())
     assert table["model.life"][:2].tolist() == ["sqrt(beta) * c", "'+c"]
-    figure = rel.plot_result(partly_failed, tmp_path / "r.png")
+    save_figure(figure := result_figure(partly_failed), tmp_path / "r.png")
     assert figure.axes[1].get_ylabel() == "allowable life (cycles)"
 
 

@@ -1,0 +1,60 @@
+"""`reliability validate`."""
+
+import textwrap
+from dataclasses import asdict
+from typing import Annotated
+
+import typer
+
+from reliability.cli import options
+from reliability.cli.exits import FAILED, clean_exit
+from reliability.errors import InputError
+
+
+def validate(
+    source: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[SOURCE]", help="Only goto, kolenda, mori, colombi, mander or closed-forms."
+        ),
+    ] = None,
+    as_json: options.Json = False,
+    as_markdown: Annotated[
+        bool, typer.Option("--markdown", help="Print it as the manual's page.")
+    ] = False,
+) -> None:
+    """Work out the papers' values and the closed forms, and fail if one of ours has moved."""
+    with clean_exit():
+        if as_json and as_markdown:
+            raise InputError("cannot go with --json. Give one of the two.", "--markdown")
+        from reliability.guards import choice
+        from reliability.report.terminal import print_tables
+        from reliability.validation import suite
+        from reliability.validation.listing import KEY, listing, markdown, summary
+
+        outcomes = {}
+        for name in suite.SOURCES if source is None else [choice(source, suite.SOURCES, "source")]:
+            outcomes[name] = outcome = suite.validate(name)
+            if not (as_json or as_markdown):
+                table, notes = listing(outcome)
+                print_tables(
+                    [outcome.title, table, *["\n".join(map(_wrapped, notes))] * bool(notes)]
+                )
+                print(flush=True)
+        holds = all(outcome.holds for outcome in outcomes.values())
+        if as_json:
+            sources = {
+                name: asdict(outcome)
+                | {"values": [asdict(value) | {"holds": value.holds} for value in outcome.values]}
+                for name, outcome in outcomes.items()
+            }
+            options.print_json({"holds": holds, "sources": sources})
+        elif as_markdown:
+            print(markdown([*outcomes.values()]), end="")
+        else:
+            print(_wrapped(KEY), summary([*outcomes.values()]), sep="\n\n")
+        raise typer.Exit(0 if holds else FAILED)
+
+
+def _wrapped(text: str) -> str:
+    return textwrap.fill(text, 96)

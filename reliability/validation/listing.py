@@ -1,0 +1,72 @@
+"""The outcomes as tables: for the terminal, and as the manual's page."""
+
+import math
+from collections.abc import Sequence
+
+from reliability.tables import TextTable, new_table
+from reliability.text import compact
+from reliability.validation.suite import Outcome
+
+_RECORDED = "*"
+KEY = (
+    "A reference is a formula, a printed value, or a quadrature or long simulation made apart from "
+    f"this package. One marked {_RECORDED} is none of these: it is our own figure as recorded, and "
+    "shows only that ours has not moved. Sampled figures are allowed about four standard errors."
+)
+_HEAD = f"""\
+# Validation
+
+`reliability validate` works out the values below anew, and exits with 1 if any is further from its
+reference than is allowed. Name a source, as in `reliability validate goto`, for that one alone.
+`--json` gives the same for programs, and `--markdown` gives this page.
+
+{KEY}
+
+No constant was adjusted to reach a printed value. For tests against real data, see
+[crack growth](crack-growth.md#accuracy); for how often intervals cover, [Methods](methods.md).
+"""
+
+
+def listing(outcome: Outcome) -> tuple[TextTable, list[str]]:
+    """Its values, and the notes that they refer to."""
+    reasons = [*dict.fromkeys(value.reason for value in outcome.values if value.reason)]
+    table = new_table("quantity", "printed", "reference", "ours", "allowed", "note", "", labels=1)
+    for value in outcome.values:
+        share = value.tolerance / abs(float(value.reference))
+        table.add_row(
+            value.quantity,
+            value.printed,
+            value.reference + _RECORDED * value.is_recorded,
+            compact(value.ours, min(math.ceil(1.9 - math.log10(share)), 8)),
+            f"{compact(100 * share, 2)} %",
+            str(reasons.index(value.reason) + 1) if value.reason else "",
+            "ok" if value.holds else "MOVED",
+        )
+    notes = [f"{number}. {reason}" for number, reason in enumerate(reasons, 1)]
+    notes += [f"Left out: {line}" for line in outcome.skipped]
+    return table, notes + [f"ERROR in {line}" for line in outcome.errors]
+
+
+def summary(outcomes: Sequence[Outcome]) -> str:
+    """One sentence."""
+    values = [value for outcome in outcomes for value in outcome.values]
+    moved, errors = sum(not v.holds for v in values), sum(len(o.errors) for o in outcomes)
+    skipped = sum(len(outcome.skipped) for outcome in outcomes)
+    left_out = f" {skipped} case(s) were left out." * bool(skipped)
+    if moved or errors:
+        broken = f", and {errors} case(s) broke off" * bool(errors)
+        return f"FAILED: {moved} of {len(values)} values moved{broken}.{left_out}"
+    return f"All {len(values)} values are within what is allowed.{left_out}"
+
+
+def markdown(outcomes: Sequence[Outcome]) -> str:
+    """The page docs/validation.md."""
+    parts = [_HEAD]
+    for outcome in outcomes:
+        table, notes = listing(outcome)
+        rows = [[header.capitalize() for header in table.headers], *table.rows]
+        lines = ["| " + " | ".join(row).replace("*", r"\*") + " |" for row in rows]
+        lines.insert(1, "|---" * len(table.headers) + "|")
+        parts += [f"## {outcome.title}\n", "\n".join(lines) + "\n"]
+        parts += ["\n".join(notes) + "\n"] * bool(notes)
+    return "\n".join(parts)
