@@ -79,7 +79,7 @@ def _draw_lines(axes: Axes, result: xr.Dataset, name: str, along: str) -> np.nda
     lines = np.flatnonzero(result[name].notnull().any(along).to_numpy())
     count = lines.size
     chosen = lines[np.linspace(0, count - 1, min(count, _MOST_LINES)).round().astype(int)]
-    colours = colormaps["viridis"](np.linspace(0, 0.85, chosen.size))
+    colours = colormaps["viridis"](np.linspace(0, 0.72, chosen.size))
     styles = zip(chosen, colours, _MARKERS, itertools.cycle(_DASHES), strict=False)
     drawn = [np.empty(0)]
     for index, colour, marker, dashes in styles:
