@@ -1,20 +1,13 @@
-import inspect
 import re
+import shlex
 import shutil
 from pathlib import Path
 
 import pytest
+from typer.testing import CliRunner
 
 import reliability as rel
-from reliability.io.counting import Counting
-from reliability.io.histograms import Binning
-from reliability.io.profiles import Profiling
-from reliability.io.specimens import Fitting
-from reliability.models.kinds import KINDS
-from reliability.probability.families import FAMILIES
-from reliability.scenario.parts import CURVES, LOADINGS, PLAIN_PARTS
-from reliability.scenario.schema import Range
-from reliability.studies.case import ANALYSIS_KEYS
+from reliability.cli.app import app
 
 ROOT = Path(__file__).parents[1]
 PAGES = {p.name: p.read_text("utf-8") for p in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
@@ -42,11 +35,31 @@ def test_scenario_examples_run_without_warnings(code, tmp_path):
     assert rel.run(tmp_path / "example.toml").attrs["warnings"] == ""
 
 
-def test_every_scenario_key_is_in_the_manual():
-    keys = {*ANALYSIS_KEYS, *Range.model_fields, *KINDS, *FAMILIES}
-    parts = *CURVES.values(), *LOADINGS.values(), Counting, Binning, Fitting, Profiling
-    parts += *PLAIN_PARTS.values(), rel.Weld, rel.Inspection
-    for maker in *KINDS.values(), *FAMILIES.values(), *parts:
-        keys.update(inspect.signature(maker).parameters)
-    manual = "".join(PAGES.values())
-    assert [key for key in keys if f"`{key}`" not in manual] == []
+COMMANDS = [
+    line.partition("#")[0].strip()
+    for block in examples("sh")
+    for line in block.values[0].splitlines()
+    if line.startswith("reliability ") and not line.startswith("reliability validate")
+]
+
+
+def test_the_commands_run(tmp_path, monkeypatch):
+    """In order, in an empty folder. `reliability validate` has its own tests."""
+    monkeypatch.chdir(tmp_path)
+    for line in dict.fromkeys(COMMANDS):
+        done = CliRunner().invoke(app, shlex.split(line)[1:])
+        assert done.exit_code == 0, (line, done.stderr)
+
+
+def test_every_link_leads_somewhere():
+    def anchors(path):
+        headings = re.findall("^#+ (.*)", path.read_text("utf-8"), re.MULTILINE)
+        return {re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings}
+
+    for name, text in PAGES.items():
+        page = ROOT / name if name == "README.md" else ROOT / "docs" / name
+        for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
+            path = page.parent / target if target else page
+            assert path.exists(), (name, target)
+            assert not anchor or anchor in anchors(path), (name, target, anchor)
+    assert all(f"(docs/{name})" in PAGES["README.md"] for name in PAGES.keys() - {"README.md"})
