@@ -133,7 +133,7 @@ def sample(
 
 
 def _objects(model: Model | Formula, variables: Mapping[str, Any]) -> tuple[Model, Variables]:
-    inputs = variables if isinstance(variables, Variables) else Variables(variables)
+    inputs = Variables.of(variables)
     with located("model"):
         return as_model(model), inputs
 

@@ -15,6 +15,7 @@ from reliability.io.histograms import Binning, read_classes
 from reliability.io.naming import ColumnKey
 from reliability.io.specimens import Fitting, fit_table
 from reliability.models.sn_curves import BaseCurve
+from reliability.models.stress_units import require_unit
 from reliability.text import quoted
 
 
@@ -85,10 +86,18 @@ def damage_history(
             f"expected counted cycles and an S-N curve, but got {quoted(cycles)} and "
             f"{quoted(curve)}."
         )
+    try:
+        require_unit(cycles.unit, curve.unit)
+    except InputError:
+        raise InputError(
+            f"are in {quoted(cycles.unit)}, and the curve is in {quoted(curve.unit)}. Count them "
+            "with the scale that turns the one into the other.",
+            "cycles",
+        ) from None
     duration = cycles.duration_s if duration_s is None else positive(duration_s, "duration_s")
     reached = np.maximum(cycles.starts, cycles.ends)
     order = np.argsort(reached, kind="stable")
-    damage = np.cumsum((cycles.counts / curve.cycles(cycles.ranges))[order])
+    damage = np.cumsum((cycles.counts / curve.cycles_at_range(cycles.ranges))[order])
     unit = "s" if duration else "blocks"
     rate = (damage[-1] if damage.size else 0.0) / (duration or 1.0)
     life = positive(critical_damage, "critical_damage") / rate if rate else np.inf

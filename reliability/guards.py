@@ -49,6 +49,14 @@ def positive(value: object, key: str = "") -> float:
     return result
 
 
+def not_negative(value: object, key: str) -> float:
+    """The value as a finite float of zero or more."""
+    result = number(value, key)
+    if result < 0:
+        raise InputError(f"must be zero or more, but is {result:g}.", key)
+    return result
+
+
 def whole_number(value: object, key: str, lowest: int, highest: int) -> int:
     """The value as an int within the limits; 1e6 counts as whole."""
     as_float = number(value, key)
@@ -131,3 +139,12 @@ def known_keys(table: Mapping[str, T], valid: Collection[str]) -> dict[str, T]:
             raise InputError(f'"{name}" is given twice, in different spellings. Remove one.')
         result[name] = value
     return result
+
+
+def require_readable(version: int, newest: int) -> None:
+    """Refuse a stored format that is newer than this version of the package."""
+    if version > newest:
+        raise InputError(
+            f"has format version {version}, and this version of the package reads up to {newest}. "
+            "Upgrade fatigue-reliability."
+        )

@@ -1,7 +1,9 @@
 """Putting numbers, lists and users' words into messages."""
 
+import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
+from typing import Any
 
 # Control characters, and those that reverse the direction of what follows them.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -40,7 +42,7 @@ def percentage(share: float) -> str:
     return f"{compact(100 * share, digits)} %"
 
 
-def at_lives(lives: Sequence[float] | None, chosen: Sequence[bool], unit: str) -> str:
+def at_lives(lives: Iterable[float] | None, chosen: Iterable[Any], unit: str) -> str:
     """The phrase " at 100 to 300 and 900 s" for the chosen lives; empty when there are no lives."""
     if lives is None:
         return ""
@@ -57,9 +59,18 @@ def at_lives(lives: Sequence[float] | None, chosen: Sequence[bool], unit: str) -
     return f" at {listed(parts)} {unit}"
 
 
-def as_written(number: float, digits: int = 12) -> str:
-    """An input with the digits that it was given, up to these: 1e8 and 2.502."""
-    full = float(f"{number:.{digits}g}")
-    return compact(
-        full, next(n for n in range(5, digits + 1) if float(f"{full:.{n}g}") == full or n == digits)
-    )
+def as_written(number: float) -> str:
+    """An input with the digits that it was given, up to 12: 1e8 and 2.502."""
+    texts = [compact(number, digits) for digits in range(5, 13)]
+    return next((text for text in texts if float(text) == float(texts[-1])), texts[-1])
+
+
+def for_json(item: Any) -> Any:
+    """JSON has no NaN or infinity: they become null, "inf" and "-inf"."""
+    if isinstance(item, dict):
+        return {key: for_json(value) for key, value in item.items()}
+    if isinstance(item, list | tuple):
+        return [for_json(value) for value in item]
+    if isinstance(item, float) and not math.isfinite(item):
+        return None if math.isnan(item) else str(item)
+    return item

@@ -54,7 +54,7 @@ def test_the_command_passes_and_gives_json():
     done = CliRunner().invoke(app, ["validate", "Mander", "--json"])
     document = json.loads(done.stdout)
     assert (done.exit_code, document["holds"]) == (0, True)
-    assert document["sources"]["mander"]["values"][0]["printed"] == "0.0158"
+    assert document["sources"]["mander"]["values"][0]["printed"] == 0.0158
     assert CliRunner().invoke(app, ["validate", "miner"]).exit_code == 2
 
 

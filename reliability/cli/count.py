@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from reliability.cli import options
-from reliability.cli.exits import clean_exit, tell
+from reliability.cli.exits import clean_exit
 
 
 def count(
@@ -97,5 +97,4 @@ def count(
         else:
             heading = f"{file}, {summary['column']}" if summary["column"] else str(file)
             print_tables([heading, *count_tables(summary, tally, counted.record.guessed_time)])
-        for line in summary["warnings"]:
-            tell(f"warning: {line}")
+        options.tell_warnings(summary["warnings"], given)

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from reliability.cli import options
-from reliability.cli.exits import clean_exit, tell
+from reliability.cli.exits import clean_exit
 
 _Column = Annotated[
     str | None, typer.Option(metavar="NAME|NUMBER", help="If the heading does not say.")
@@ -59,5 +59,4 @@ def fit(
             options.print_json(summary)
         else:
             print_tables(fit_tables(summary))
-        for warning in line.warnings:
-            tell(f"warning: {options.as_flags(warning, given)}")
+        options.tell_warnings(line.warnings, given)

@@ -1,16 +1,17 @@
 """Options that several commands have, and the wording of errors about them."""
 
 import json
-import math
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from reliability.cli.exits import tell
 from reliability.errors import InputError
+from reliability.text import for_json
 
 Column = Annotated[
     str | None,
@@ -78,13 +79,11 @@ def require_positive(given: dict[str, Any], *keys: str) -> None:
 
 
 def print_json(summary: dict[str, Any]) -> None:
-    """Valid JSON, in which a number that is not finite is null."""
-    print(json.dumps(_finite(summary), indent=1, allow_nan=False))
+    """Valid JSON, as in a result's file."""
+    print(json.dumps(for_json(summary), indent=1, allow_nan=False))
 
 
-def _finite(item: Any) -> Any:
-    if isinstance(item, dict):
-        return {key: _finite(value) for key, value in item.items()}
-    if isinstance(item, list):
-        return [_finite(value) for value in item]
-    return None if isinstance(item, float) and not math.isfinite(item) else item
+def tell_warnings(lines: Iterable[str], keys: Collection[str]) -> None:
+    """On standard error, worded in terms of the command's options."""
+    for line in lines:
+        tell(f"warning: {as_flags(line, keys)}")

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from reliability.cli import options
-from reliability.cli.exits import clean_exit, tell
+from reliability.cli.exits import clean_exit
 
 
 def spectral(
@@ -86,5 +86,4 @@ def spectral(
             options.print_json(summary)
         else:
             print_tables(spectral_tables(str(file), summary))
-        for line in summary["warnings"]:
-            tell(f"warning: {options.as_flags(line, given)}")
+        options.tell_warnings(summary["warnings"], given)

@@ -1,7 +1,6 @@
 """`reliability validate`."""
 
 import textwrap
-from dataclasses import asdict
 from typing import Annotated
 
 import typer
@@ -30,7 +29,7 @@ def validate(
         from reliability.guards import choice
         from reliability.report.terminal import print_tables
         from reliability.validation import suite
-        from reliability.validation.listing import KEY, listing, markdown, summary
+        from reliability.validation.listing import KEY, as_plain, listing, markdown, summary
 
         outcomes = {}
         for name in suite.SOURCES if source is None else [choice(source, suite.SOURCES, "source")]:
@@ -43,12 +42,12 @@ def validate(
                 print(flush=True)
         holds = all(outcome.holds for outcome in outcomes.values())
         if as_json:
-            sources = {
-                name: asdict(outcome)
-                | {"values": [asdict(value) | {"holds": value.holds} for value in outcome.values]}
-                for name, outcome in outcomes.items()
-            }
-            options.print_json({"holds": holds, "sources": sources})
+            options.print_json(
+                {
+                    "holds": holds,
+                    "sources": {name: as_plain(each) for name, each in outcomes.items()},
+                }
+            )
         elif as_markdown:
             print(markdown([*outcomes.values()]), end="")
         else:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from reliability.arrays import FloatArray
 from reliability.errors import InputError, ReliabilityWarning
 from reliability.fatigue.sn_fit import Tests, fit_line
-from reliability.guards import number, positive, positive_array
+from reliability.guards import not_negative, positive, positive_array
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class LifeRegression:
         for key in ("exponent", "constant", "mean_amplitude"):
             positive(getattr(self, key), key)
         for key in ("exponent_cov", "constant_cov", "life_cov"):
-            _not_negative(getattr(self, key), key)
+            not_negative(getattr(self, key), key)
 
     @classmethod
     def from_tests(cls, amplitude: ArrayLike, life: ArrayLike) -> "LifeRegression":
@@ -56,10 +56,10 @@ class LifeRegression:
         fit = fit_line(Tests(amplitudes, lives, np.zeros(lives.size, bool)))
         return cls(
             exponent=fit.slope,
-            exponent_cov=fit.slope_error / fit.slope,
+            exponent_cov=fit.slope_cov,
             constant=10**fit.log10_k,
-            constant_cov=math.log(10) * fit.log10_k_error,
-            life_cov=math.log(10) * fit.log10_std,
+            constant_cov=fit.constant_cov,
+            life_cov=fit.life_cov,
             mean_amplitude=float(amplitudes.mean()),
             correlation=fit.correlation,
             parameter_correlation=fit.parameter_correlation,
@@ -101,7 +101,7 @@ def calibrate_amplitude_factor(
 
     variance = (
         (_unexplained(random, random_slope) - _unexplained(fixed, slope)) / random_slope**2
-        - (1 - (slope / random_slope) ** 2) * _not_negative(yield_cov, "yield_cov") ** 2
+        - (1 - (slope / random_slope) ** 2) * not_negative(yield_cov, "yield_cov") ** 2
     )  # fmt: skip
     if variance < 0:
         raise InputError(
@@ -123,13 +123,6 @@ def _unexplained(line: LifeRegression, slope: float) -> float:
     """The squared COV of life, less the terms of the constant and the exponent (eqs. 6 and 7)."""
     from_exponent = slope * math.log(line.mean_amplitude) * line.exponent_cov
     return line.life_cov**2 - line.constant_cov**2 - from_exponent**2
-
-
-def _not_negative(value: object, key: str) -> float:
-    result = number(value, key)
-    if result < 0:
-        raise InputError(f"must be zero or more, but is {result:g}.", key)
-    return result
 
 
 def _paired(

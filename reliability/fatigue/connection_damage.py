@@ -13,10 +13,9 @@ from reliability.fatigue.connection import (
     work_increments,
 )
 from reliability.fatigue.cycles import CycleList
-from reliability.fatigue.discrete import Remembering
 from reliability.fatigue.excursions import peak_trough_cycles
-from reliability.fatigue.gaussian_record import repeating_cycles
-from reliability.fatigue.rainflow import RainflowCounter
+from reliability.fatigue.rainflow import RainflowCounter, repeating_cycles
+from reliability.fatigue.remembering import Remembering
 
 CONNECTION_RULES = ("energy", "energy-miner", "miner")
 # A reversal smaller than this share of the largest range is noise, and starts no half cycle.

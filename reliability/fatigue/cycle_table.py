@@ -30,6 +30,10 @@ class Classes:
             np.append(self.ranges, other.ranges), np.append(self.counts, other.counts), means
         )
 
+    def range_moment(self, slope: float) -> float:
+        """The sum of count x range^slope."""
+        return float(np.sum(self.counts * self.ranges**slope))
+
     def at_most(self, most: int) -> "Classes":
         """Equal cycles as one class, and near ones too if there would be more classes than this.
 
@@ -81,6 +85,8 @@ class CycleTable:
     guessed_time: str = ""
     # Whether the counts are only shares, and so make no block.
     has_shares: bool = False
+    # Whether the count has used the loading's scale and gate already.
+    is_scaled_and_gated: bool = False
     unit: str = ""
     warnings: tuple[str, ...] = ()
 

@@ -9,7 +9,6 @@ import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeVar
 
 import numpy as np
 
@@ -17,34 +16,16 @@ from reliability.arrays import FloatArray, IntArray, Number
 from reliability.fatigue.compiled import compiled
 from reliability.fatigue.cycle_table import Classes
 from reliability.fatigue.power_sum import PowerSum
+from reliability.fatigue.remembering import Remembering
 from reliability.fatigue.spectra import FallingThreshold, Spectrum, less_one
-
-T = TypeVar("T")
 
 # Where many versions of a table are needed, each is held to this size.
 FEW_CLASSES = 4096
-_MOST_KEPT = 600
 _MOST_STEPS = 24
 _SLOPE_CELL = np.log(1.5)
 _CHEBYSHEV = np.cos(np.pi * (np.arange(8) + 0.5) / 8)
 _TO_COEFFICIENTS = np.linalg.inv(np.polynomial.chebyshev.chebvander(_CHEBYSHEV, 7))
 _BUCKET_SHIFT, _BUCKETS = 39, 2**16
-
-
-class Remembering:
-    """Keeps what it has worked out, up to a limit, and leaves that behind when it is pickled."""
-
-    def remembered(self, key: object, make: Callable[[], T]) -> T:
-        """What `make` gave for this key before, or gives now."""
-        known = self.__dict__.setdefault("_known", {})
-        if (found := known.get(key)) is None:
-            if len(known) >= _MOST_KEPT:
-                known.clear()
-            found = known[key] = make()
-        return found
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if key != "_known"}
 
 
 class RangeTable(Remembering):

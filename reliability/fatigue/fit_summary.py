@@ -25,11 +25,10 @@ def fit_summary(fit: "SNFit", survival: float) -> dict[str, Any]:
     return {key: getattr(fit, key) for key in keys.split()} | {
         "parameter_correlation": fit.parameter_correlation,
         "correlation": fit.correlation,
-        # Goto's statistics, in which a COV is the standard deviation of the natural logarithm.
-        "slope_cov": fit.slope_error / fit.slope,
-        "constant_cov": float(np.log(10) * fit.log10_k_error),
-        "life_cov": float(np.log(10) * fit.log10_std),
-        "mean_stress_level": float(fit.tests.stress.mean()),
+        "slope_cov": fit.slope_cov,
+        "constant_cov": fit.constant_cov,
+        "life_cov": fit.life_cov,
+        "mean_tested_stress": float(fit.tests.stress.mean()),
         "strength": strength(fit.log10_k),
         "survival": survival,
         "characteristic_log10_k": characteristic,

@@ -8,10 +8,8 @@ import numpy as np
 from scipy import fft
 
 from reliability.arrays import FloatArray
-from reliability.fatigue.cycles import CycleList
 from reliability.fatigue.hermite import Hermite
 from reliability.fatigue.psd import PSD
-from reliability.fatigue.rainflow import RainflowCounter
 
 USUAL_CYCLES = 10**6
 FEWEST_BLOCKS = 32
@@ -78,12 +76,6 @@ class Simulation:
         edges[0] = 0
         variances = np.maximum(np.diff(self.psd.variance_below(edges)), 0) / self.psd.moment(0)
         return np.trim_zeros(np.append(0.0, np.sqrt(variances) / 2), "b")
-
-
-def repeating_cycles(record: FloatArray) -> CycleList:
-    """The rainflow cycles in each period of a record that repeats."""
-    counter = RainflowCounter()
-    return CycleList.joined([counter.feed(record), counter.residue("repeat")])
 
 
 def relative_error(sums: FloatArray) -> float:

@@ -17,7 +17,7 @@ from reliability.arrays import FloatArray, IntArray
 from reliability.errors import InputError
 from reliability.fatigue.compiled import compiled
 from reliability.fatigue.cycle_table import CycleTable
-from reliability.fatigue.gaussian_record import repeating_cycles
+from reliability.fatigue.rainflow import repeating_cycles
 from reliability.guards import finite_array, positive, whole_number
 
 USUAL_LEVELS, MAX_LEVELS = 128, 512
@@ -90,7 +90,7 @@ class MarkovChain:
         """A warning if its damage is not that of its record."""
         if self.record is None or self.cycles_in_record is None:
             return ()
-        counted = float(self.record.by_range.counts @ self.record.by_range.ranges**slope)
+        counted = self.record.by_range.range_moment(slope)
         return chain_doubts(self.range_moment(slope) * self.cycles_in_record / counted)
 
     def simulate(self, extremes: int, seed: int = 0) -> FloatArray:

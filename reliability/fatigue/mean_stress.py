@@ -7,7 +7,8 @@ import numpy as np
 
 from reliability.arrays import FloatArray, Number
 from reliability.fatigue.cycle_table import Classes
-from reliability.fatigue.discrete import FEW_CLASSES, DiscreteSpectrum, RangeTable, Remembering
+from reliability.fatigue.discrete import FEW_CLASSES, DiscreteSpectrum, RangeTable
+from reliability.fatigue.remembering import Remembering
 from reliability.fatigue.spectra import ConstantSpectrum, FallingThreshold, MixedSpectrum, Spectrum
 
 CORRECTIONS = ("none", "goodman", "walker")

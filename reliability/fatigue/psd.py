@@ -11,8 +11,8 @@ from scipy import special
 
 from reliability.arrays import FloatArray
 from reliability.errors import InputError
-from reliability.fatigue.discrete import Remembering
-from reliability.guards import choice, finite_array
+from reliability.fatigue.remembering import Remembering
+from reliability.guards import choice, finite_array, whole_number
 from reliability.text import compact, quoted
 
 HERTZ_PER = {"Hz": 1.0, "kHz": 1000.0, "rad/s": 1 / (2 * np.pi)}
@@ -94,6 +94,7 @@ class PSD(Remembering):
 
     def moment(self, order: int) -> float:
         """The integral of f^order times the density, with f in Hz, for an order from 0 to 4."""
+        order = whole_number(order, "order", 0, 4)
         return self.remembered(order, lambda: float(self._by_segment(order).sum()))
 
     @property

@@ -125,3 +125,9 @@ def _count(
             stack[np.uint64(depth)], places[np.uint64(depth)] = value, where[k]
             depth += 1
     return depth, int(closed)
+
+
+def repeating_cycles(record: FloatArray) -> CycleList:
+    """The rainflow cycles in each period of a record that repeats."""
+    counter = RainflowCounter()
+    return CycleList.joined([counter.feed(record), counter.residue("repeat")])

@@ -7,8 +7,9 @@ import numpy as np
 
 from reliability.arrays import FloatArray
 from reliability.fatigue.cycle_table import MOST_CLASSES, Classes
-from reliability.fatigue.gaussian_record import Simulation, relative_error, repeating_cycles
+from reliability.fatigue.gaussian_record import Simulation, relative_error
 from reliability.fatigue.markov import USUAL_LEVELS, MarkovChain, level_steps
+from reliability.fatigue.rainflow import repeating_cycles
 
 SIMULATED = ("rainflow", "markov")
 _GROUPS = 32
@@ -74,12 +75,11 @@ class SimulatedCycles:
 
     def moment_rate(self, method: str, slope: float) -> float:
         """The sum of range^slope in a second."""
-        classes = self.by_method[method]
-        return float(np.sum(classes.counts * classes.ranges**slope))
+        return self.by_method[method].range_moment(slope)
 
     def relative_error(self, slope: float) -> float:
         """The standard error of that by rainflow, as a share of it."""
-        return relative_error(np.array([np.sum(g.counts * g.ranges**slope) for g in self._groups]))
+        return relative_error(np.array([g.range_moment(slope) for g in self._groups]))
 
 
 def _joined(groups: Sequence[Classes]) -> Classes:

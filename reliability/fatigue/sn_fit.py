@@ -15,7 +15,8 @@ from reliability.text import compact
 
 # Two standard deviations, as the codes' design curves have.
 USUAL_SURVIVAL = float(special.ndtr(2))
-_TIED = 0.02
+# Lives within this share of the longest may all be where the tests were stopped.
+TIED = 0.02
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,21 @@ class SNFit(Tabulated):
     def degrees_of_freedom(self) -> int:
         """The failures, less the parameters of the line."""
         return self.failures - (1 if self.slope_is_fixed else 2)
+
+    @property
+    def slope_cov(self) -> float:
+        """The slope's standard error, as a share of it."""
+        return self.slope_error / self.slope
+
+    @property
+    def constant_cov(self) -> float:
+        """That of the natural logarithm of K, which Goto calls a COV."""
+        return float(np.log(10) * self.log10_k_error)
+
+    @property
+    def life_cov(self) -> float:
+        """The scatter in the same terms."""
+        return float(np.log(10) * self.log10_std)
 
     @property
     def unbiased_std(self) -> float:
@@ -192,8 +208,8 @@ def _most_likely(
 
 def _doubts(tests: Tests, slope: float, error: float) -> list[str]:
     doubts, failed, longest = [], ~tests.is_runout, tests.cycles.max()
-    tied = failed & (tests.cycles >= (1 - _TIED) * longest)
-    at_the_top = np.count_nonzero(tests.cycles >= (1 - _TIED) * longest)
+    tied = failed & (tests.cycles >= (1 - TIED) * longest)
+    at_the_top = np.count_nonzero(tests.cycles >= (1 - TIED) * longest)
     is_round = longest >= 1e6 and float(f"{longest:.1g}") == longest
     if tied.any() and (
         at_the_top > 1 + tests.cycles.size / 100

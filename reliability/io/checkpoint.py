@@ -21,6 +21,7 @@ import numpy as np
 
 from reliability.arrays import FloatArray, plain
 from reliability.errors import InputError, ReliabilityError, located
+from reliability.guards import require_readable
 from reliability.io.atomic import PARTIAL, write_whole
 from reliability.text import listed, printable, quoted
 from reliability.version import __version__
@@ -136,11 +137,7 @@ class Checkpoint:
         match = _HEADER.match(data)
         if not match:
             return None, {}
-        if int(match[1]) > FORMAT_VERSION:
-            raise InputError(
-                f"has format version {int(match[1])}, and this version of the package reads up to "
-                f"{FORMAT_VERSION}. Upgrade fatigue-reliability."
-            )
+        require_readable(int(match[1]), FORMAT_VERSION)
         body = data[match.end() :]
         if _checksum(name, body) != match[3].decode():
             return None, {}

@@ -19,7 +19,7 @@ from reliability.fatigue.excursions import (
 from reliability.fatigue.markov import MarkovChain, estimate_chain
 from reliability.fatigue.rainflow import RESIDUES, RainflowCounter
 from reliability.fatigue.spikes import SpikeFinder
-from reliability.guards import choice, number, positive
+from reliability.guards import choice, not_negative, number, positive
 from reliability.io.records import AROUND, Piece, Record
 from reliability.io.table import Reading, place_of
 from reliability.text import compact, listed
@@ -59,8 +59,8 @@ class Counting(Reading):
         }
         if not checked["scale"]:
             raise InputError("cannot be zero. Give the stress per unit of the record.", "scale")
-        if self.gate is not None and number(self.gate, "gate") < 0:
-            raise InputError(f"must be zero or more, but is {self.gate:g}.", "gate")
+        if self.gate is not None:
+            not_negative(self.gate, "gate")
         is_plastic = checked["criterion"] == "plastic-deformation"
         for key in "yield_deformation", "force_column", "stiffness":
             if getattr(self, key) is not None and not is_plastic:
@@ -131,7 +131,7 @@ class Count:
                 yield from self._closed()
                 yield from self.from_residue
             else:
-                yield from self._by_goto(self._counting.residue)
+                yield from self._by_goto()
 
     def cycles(self) -> Cycles:
         """All the cycles at once."""
@@ -229,10 +229,11 @@ class Count:
             values = [np.concatenate(each) for each in zip(*(p.values for p in run), strict=True)]
             yield values, np.concatenate([p.position + np.arange(len(p.lines)) for p in run])
 
-    def _by_goto(self, residue: str) -> Iterator[CycleList]:
+    def _by_goto(self) -> Iterator[CycleList]:
         for values, positions in self._runs():
             repeated = self._half_cycles(values, repeat=True)
-            own = repeated if residue == "repeat" else self._half_cycles(values, repeat=False)
+            repeats = self._counting.residue == "repeat"
+            own = repeated if repeats else self._half_cycles(values, repeat=False)
             for cycles, into in (own, self.from_residue), (repeated, self.residue_repeated):
                 into.append(
                     replace(cycles, starts=positions[cycles.starts], ends=positions[cycles.ends])

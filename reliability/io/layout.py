@@ -75,7 +75,7 @@ def layout_of(
         raise _no_numbers(rows, comments)
     needed = usual[0][0]
     start = next(i for i, shape in enumerate(shapes) if shape >= needed)
-    start = _past_numbered_names(rows, start, needed)
+    start = _past_numbered_names(rows, start)
     start = _with_incomplete_rows(rows, start, needed)
     body = [cells for _, cells in rows[start:]]
     width = Counter(len(cells) for cells in body if _filled(cells)).most_common(1)[0][0]
@@ -150,7 +150,7 @@ def _filled(cells: Sequence[Cell]) -> list[int]:
     return [i for i, cell in enumerate(cells) if is_number(cell) or is_time(cell)]
 
 
-def _past_numbered_names(rows: Sequence[Row], start: int, needed: frozenset[int]) -> int:
+def _past_numbered_names(rows: Sequence[Row], start: int) -> int:
     """pandas writes the names 0, 1, 2 for columns that have none."""
     texts = [as_text(cell) for cell in rows[start][1]]
     is_counting = len(texts) > 2 and texts == [*map(str, range(len(texts)))]

@@ -66,6 +66,7 @@ class Record:
         self._array = _plain_array(source) if [*columns.values()] == [None] else None
         self._table: Table | None = None
         if self._array is not None:
+            reading.refuse("the record is an array", "sheet", "skip_lines", "decimal")
             return
         self._frame = None if isinstance(source, str | PathLike) else as_frame(source)
         self._table = table = Table(source if self._frame is None else self._frame, reading)

@@ -2,7 +2,6 @@
 
 import io
 import json
-import math
 from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
@@ -12,10 +11,11 @@ import pandas as pd
 import xarray as xr
 
 from reliability.errors import InputError, located
+from reliability.guards import require_readable
 from reliability.io.atomic import check_target, write_whole
 from reliability.io.text import read_text
 from reliability.studies.record import FORMAT_VERSION, TEXT
-from reliability.text import listed, printable, quoted
+from reliability.text import for_json, listed, printable, quoted
 
 _MAX_JSON_BYTES = 200 * 10**6
 _COMPANIONS = {
@@ -79,11 +79,7 @@ def open_result(path: str | PathLike[str]) -> xr.Dataset:
             raise
         except (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
             raise InputError("is damaged, or is not a result. Run its scenario again.") from None
-        if version > FORMAT_VERSION:
-            raise InputError(
-                f"has format version {version}, and this version of the package reads up to "
-                f"{FORMAT_VERSION}. Upgrade fatigue-reliability."
-            )
+        require_readable(version, FORMAT_VERSION)
     return result
 
 
@@ -98,18 +94,7 @@ def _from_netcdf(path: Path) -> xr.Dataset:
 
 
 def _to_json(result: xr.Dataset) -> bytes:
-    return json.dumps(_strict(result.to_dict()), indent=1, allow_nan=False).encode() + b"\n"
-
-
-def _strict(item: Any) -> Any:
-    """JSON has no NaN or infinity: they become null, "inf" and "-inf"."""
-    if isinstance(item, dict):
-        return {key: _strict(value) for key, value in item.items()}
-    if isinstance(item, list | tuple):
-        return [_strict(value) for value in item]
-    if isinstance(item, float) and not math.isfinite(item):
-        return None if math.isnan(item) else str(item)
-    return item
+    return json.dumps(for_json(result.to_dict()), indent=1, allow_nan=False).encode() + b"\n"
 
 
 def _from_json(path: Path) -> xr.Dataset:

@@ -9,7 +9,7 @@ from reliability.io.counting import Count, Counting
 from reliability.io.layout import NUMBER
 from reliability.io.table import Reading, Table, place_of
 from reliability.models.connection import KILONEWTON_METRES, unit_name
-from reliability.models.rotation_loading import RADIANS, RotationLoading
+from reliability.models.rotation_loading import RADIANS, RecordedRotations, RotationLoading
 from reliability.text import listed, quoted
 
 _HEADINGS = {
@@ -74,7 +74,7 @@ def read_history(source: Any, rotating: Rotating) -> RotationLoading:
             "Resample the history."
         )
         is_uneven = count.record.duration_s is not None and not count.record.is_even
-        return RotationLoading(**given, warnings=count.warnings + (uneven,) * is_uneven)
+        return RecordedRotations(**given, warnings=count.warnings + (uneven,) * is_uneven)
 
 
 def _unit(key: str, given: str | None, headed: str, units: dict[str, float]) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 
 from reliability.arrays import BoolArray, FloatArray
 from reliability.errors import InputError
+from reliability.fatigue.sn_fit import TIED
 from reliability.guards import folded
 from reliability.io.cells import is_gap
 from reliability.io.headings import as_text
@@ -47,7 +48,6 @@ _SPEAKS_OF_A_RUNOUT = (
 )
 _MEANING = r"[^\W\d][\w. -]*?"
 # Lives within this share of the longest may have been stopped with it.
-_NEAR_THE_LONGEST = 0.98
 
 
 def marked_beside(
@@ -168,7 +168,7 @@ def unread_remarks(
     is_runout: BoolArray,
 ) -> list[str]:
     """A warning of a remark that only the longest lives have, if they were taken as failures."""
-    is_longest = lives >= _NEAR_THE_LONGEST * lives.max()
+    is_longest = lives >= (1 - TIED) * lives.max()
     for column in others:
         if column.kind == NUMBER or column.mentions(OTHER_QUANTITY):
             continue

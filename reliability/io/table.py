@@ -59,6 +59,12 @@ class Reading:
     decimal: str | None = None
     skip_lines: int = 0
 
+    def refuse(self, what: str, *keys: str) -> None:
+        """Refuse any of these that was given, for a source that it means nothing to."""
+        for key in keys:
+            if getattr(self, key) != getattr(Reading, key):
+                raise InputError(f"would be ignored, as {what}. Remove it.", key)
+
     @property
     def of_the_file(self) -> dict[str, Any]:
         """These three alone, to read the same file for another purpose."""
@@ -92,6 +98,7 @@ class Table:
         self._has_remarks = fewest_columns > 1
         self._path = Path(source) if isinstance(source, str | PathLike) else None
         if self._path is None:
+            reading.refuse("the table is not a file", "sheet", "skip_lines")
             self._frame = sources.as_frame(source)
             names = ["" if isinstance(name, int) else str(name) for name in self._frame.columns]
             body = [cells for _, cells in itertools.islice(self._all_rows(), _SAMPLE_ROWS)]
@@ -100,10 +107,7 @@ class Table:
             with closing(self._all_rows()) as rows:  # type: ignore[type-var]
                 self.layout = self._sheet_layout(list(itertools.islice(rows, _SAMPLE_ROWS)))
         else:
-            if reading.sheet is not None:
-                raise InputError(
-                    "would be ignored, as the file is not a workbook. Remove it.", "sheet"
-                )
+            reading.refuse("the file is not a workbook", "sheet")
             self._encoding = sources.text_encoding(head)
             self.layout = self._text_layout(fewest_columns)
         self.columns = [c for c in self.layout.columns if c.name or c.kind != EMPTY]

@@ -15,7 +15,7 @@ from reliability.methods.form import form
 from reliability.methods.grid import LifeGrid
 from reliability.methods.importance import explore, importance_sampling
 from reliability.methods.monte_carlo import monte_carlo
-from reliability.methods.settings import Budget
+from reliability.methods.settings import BY_MIXTURE, Budget
 from reliability.methods.sorm import sorm
 from reliability.methods.subset import subset_simulation
 from reliability.methods.updating import updated_curve
@@ -65,7 +65,7 @@ def estimate_curve(
 
 def with_own_samples(problem: Problem, grid: LifeGrid, method: str, budget: Budget) -> Budget:
     """A budget whose common mixture suits this problem, and so any that is nearly the same."""
-    if method not in ("auto", "importance-sampling") or not problem.is_random:
+    if method not in BY_MIXTURE or not problem.is_random:
         return budget
     try:
         _, proposal, _ = explore(problem, grid, budget.seed, Watch())

@@ -34,7 +34,7 @@ _FEWEST_BLOCKS, _FIRST_BLOCKS = 4, 6
 FEWEST_SAMPLES = _FEWEST_BLOCKS * _BLOCK_SIZE
 
 # With fewer effective samples, the spread between replicates is itself too uncertain.
-_ENOUGH_EFFECTIVE = 100
+ENOUGH_EFFECTIVE = 100
 _DOMINANT = 0.05
 # A mixture that has not got there by now never will within the default budget.
 _PATIENCE = 2 * 10**6
@@ -90,7 +90,7 @@ def _sample(
         effective, share = sums.effective[:lives], sums.largest_share[:lives]
         if (explorer.reached() & (effective == 0)).any():
             return "a region that the search found is too thin for its samples to hit"
-        if (effective[effective > 0] < _ENOUGH_EFFECTIVE).any() or (share > _DOMINANT).any():
+        if (effective[effective > 0] < ENOUGH_EFFECTIVE).any() or (share > _DOMINANT).any():
             return (
                 f"a few weights dominate (as few as {effective[effective > 0].min():.0f} effective "
                 f"samples, and one that makes {100 * share.max():.0f} % of an estimate)"

@@ -15,7 +15,7 @@ from reliability.methods.blocks import (
     evaluate_block,
     stop_if_undefined,
 )
-from reliability.models.base import Problem
+from reliability.models.base import AS_GIVEN, Problem
 from reliability.probability.streams import BLOCK_SIZE
 
 MAX_CHUNKS = 10**6
@@ -48,10 +48,10 @@ def lazy_samples(problem: Problem, count: int, seed: int, chunk_size: int | None
         if name not in columns:
             columns[name] = da.full(count, value, chunks=chunk_size)
     data = {
-        name: ("sample", columns[name], {"long_name": f"{name}: {value!r}", "units": "as given"})
+        name: ("sample", columns[name], {"long_name": f"{name}: {value!r}", "units": AS_GIVEN})
         for name, value in problem.variables.items()
     }
-    units = problem.life_unit if problem.output == "life" else "as given"
+    units = problem.life_unit if problem.output == "life" else AS_GIVEN
     labels = {"long_name": problem.output, "units": units}
     data[problem.output] = "sample", columns[problem.output], labels
     return xr.Dataset(data, attrs={"seed": seed})

@@ -12,6 +12,7 @@ from reliability.guards import choice, folded, number, positive_array, whole_num
 from reliability.methods.mixture import Mixture
 
 APPROXIMATIONS = ("form", "sorm")
+BY_MIXTURE = ("auto", "importance-sampling")
 METHODS = ("auto", "monte-carlo", "importance-sampling", "subset", *APPROXIMATIONS)
 SAMPLING_KEYS = ("samples", "target_cov", "max_samples", "chunk_size", "seed")
 _OTHER_SPELLINGS = {"subsetsimulation": "subset", "importance": "importance-sampling"}

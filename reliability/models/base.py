@@ -19,6 +19,8 @@ from reliability.text import as_written
 Part = TypeVar("Part")
 
 DESIGN_LIFE = "design_life"
+# The units of a quantity, where only the user knows them.
+AS_GIVEN = "as given"
 # The variable that stands for the chance in what inspections find.
 OUTCOME = "inspection_outcome"
 

@@ -14,10 +14,10 @@ from reliability.fatigue.discrete import DiscreteSpectrum, RangeTable
 from reliability.fatigue.mean_stress import CorrectedTables, Correction
 from reliability.fatigue.spectra import Spectrum
 from reliability.guards import finite_array, number
-from reliability.models.loadings import YEAR, Loading, Needs, check_unit, refuse_without_means
+from reliability.models.loadings import YEAR, Loading, Needs, refuse_without_means
 from reliability.models.numeric import Setting, one_of
 from reliability.models.units import SECONDS
-from reliability.text import compact, listed, quoted
+from reliability.text import compact, listed, percentage, quoted
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,7 +44,13 @@ class BlockLoading(Loading):
             key = "scale" if self.scale == 0 else "gate"
             raise InputError(f"cannot be {getattr(self, key):g}. Correct it, or leave it out.", key)
         super().__post_init__()
-        self.table  # noqa: B018  # So that bad cycles are refused now.
+        for key in ("scale", "gate") * self.table.is_scaled_and_gated:
+            if getattr(self, key) is not None:
+                raise InputError(
+                    "acts within the count under Goto's criteria, so it cannot be swept or changed "
+                    "afterwards. Run once for each value, as with --set.",
+                    key,
+                )
 
     @cached_property
     def table(self) -> CycleTable:
@@ -62,6 +68,10 @@ class BlockLoading(Loading):
         classes = self._scaled(self.table.by_range)
         return RangeTable(classes.ranges, classes.counts / max(self.cycles_per_block, 1e-300))
 
+    @property
+    def headed_unit(self) -> str:
+        return self.table.unit if self.scale is None else ""
+
     def cycles_per_second(self, settings: Values) -> Number:
         if "frequency_hz" in settings or "cycles_per_year" in settings:
             return super().cycles_per_second(settings)
@@ -73,8 +83,6 @@ class BlockLoading(Loading):
         table = self.table
         if needs.means and table.by_mean is None:
             refuse_without_means("Give the histogram its means.")
-        if self.scale is None:
-            check_unit(table.unit, needs)
         if table.has_shares and (
             key := one_of(self, *self.RATES[len(Loading.RATES) :], needed=False)
         ):
@@ -89,8 +97,15 @@ class BlockLoading(Loading):
         )
         idle = "The loading has no cycles, so it does no damage. Check its column and its gate."
         unused = "The loading's offset has no effect, as the model has no mean_stress correction."
+        passing = self.cycles_per_block / max(table.by_range.counts.sum(), 1e-300)
+        gated = (
+            f"The loading's rate is taken to count only the {percentage(passing)} of its cycles "
+            "that pass the gate. If it counts them all, lower it to match."
+        )
+        is_by_cycles = self.frequency_hz is not None or self.cycles_per_year is not None
         return (
             table.warnings
+            + (gated,) * bool(is_by_cycles and 0 < passing < 0.999)
             + (guess,) * bool(table.guessed_time and not self.states_rate)
             + (idle,) * (not self.stress_ranges.top)
             + (unused,) * (self.offset is not None and not needs.means)
@@ -211,7 +226,7 @@ class HistoryLoading(RecordLoading):
     @cached_property
     def table(self) -> CycleTable:
         cycles = self.cycles
-        if isinstance(cycles, CycleTable):
+        if isinstance(cycles, CycleTable) and cycles.samples is not None:
             return cycles
         if not isinstance(cycles, Cycles):
             raise InputError("expected counted cycles. Write rainflow(record).", "cycles")

@@ -19,6 +19,7 @@ from reliability.models.sn_curves import (
     BaseCurve,
     scatter_numbers,
 )
+from reliability.models.stress_units import MPA
 from reliability.text import listed, quoted
 
 _OTHER_NAMES = {
@@ -61,7 +62,6 @@ class CodeCurve(BaseCurve):
                 "its numbers.",
                 "edition",
             )
-        object.__setattr__(self, "edition", edition)
         # A name, even where it looks like a number, so nothing solves for it.
         object.__setattr__(self, "detail", self.row.name)
         super().__post_init__()
@@ -101,9 +101,14 @@ class CodeCurve(BaseCurve):
         )
 
     @property
+    def unit(self) -> str:
+        return MPA
+
+    @property
     def source(self) -> str:
+        edition = CODES[self.code].edition
         return (
-            f"The curve is detail {self.detail} of {self.code}, {self.edition} edition, from "
+            f"The curve is detail {self.detail} of {self.code}, {edition} edition, from "
             f"public transcriptions, not the printed standard (verification: {self.row.verified})."
         )
 

@@ -26,6 +26,7 @@ from reliability.models.loaded import LoadedModel
 from reliability.models.loadings import Loading, Needs
 from reliability.models.mixed_loading import Loadings, as_one_table
 from reliability.models.numeric import Domain, Numbers, Setting, prefixed, within
+from reliability.models.stress_units import MPA
 from reliability.models.weld import Weld
 from reliability.probability.variables import Variables
 
@@ -238,7 +239,7 @@ class CrackGrowth(LoadedModel):
         law = self.growth.law(within("growth", means))
         slope = float(np.sum(law.exponents[-1]))
         ranges = not law.is_plain or bool(np.ndim(law.threshold))
-        needs = Needs(mpa=True, means=False, ranges=ranges, slope=slope)
+        needs = Needs(unit=MPA, means=False, ranges=ranges, slope=slope)
         yield from self.loadings.check(needs, means)
 
 

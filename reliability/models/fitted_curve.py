@@ -18,6 +18,7 @@ from reliability.models.sn_curves import (
     in_ranges,
     stated_measure,
 )
+from reliability.models.stress_units import MPA, standard_unit
 from reliability.probability.distribution import Distribution
 from reliability.probability.families import Gamma
 from reliability.tables import TextTable
@@ -73,12 +74,17 @@ class FittedCurve(BaseCurve):
             f"The tests leave the slope so uncertain that {100 * flat:.2g} % of its samples are "
             f"below {_FLATTEST}, and were raised to that. Fix the slope."
         )
-        return fit.warnings + (line,) * bool(flat > 1e-3)
+        unit = f"The tests are in {quoted(self.unit)}, so the loading must be too, after any scale."
+        return fit.warnings + (line,) * bool(flat > 1e-3) + (unit,) * (self.unit not in ("", MPA))
 
     @property
     def tested_ranges(self) -> FloatArray:
         """Each specimen's stress, as a range."""
         return self.tests.tests.stress * (1 + (self.stress_measure == "amplitude"))
+
+    @property
+    def unit(self) -> str:
+        return standard_unit(self.tests.tests.unit)
 
     @property
     def source(self) -> str:

@@ -30,10 +30,10 @@ _PRESETS = {
     "visual-difficult": (83.03, 1.079, "length"),
 }
 _KEYS = {
-    "log-logistic": ("detection_size detection_exponent", "measure"),
-    "exponential": ("detection_size", "measure"),
-    "table": ("detection_sizes detection_probabilities", "measure"),
-    "formula": ("detection_formula", "measure"),
+    "log-logistic": ("detection_size detection_exponent", "detection_measure"),
+    "exponential": ("detection_size", "detection_measure"),
+    "table": ("detection_sizes detection_probabilities", "detection_measure"),
+    "formula": ("detection_formula", "detection_measure"),
 } | dict.fromkeys(_PRESETS, ("", ""))
 
 
@@ -47,21 +47,23 @@ class Detector(Numeric):
     detection_sizes: ArrayLike | None = None
     detection_probabilities: ArrayLike | None = None
     detection_formula: str | None = None
-    measure: str | None = None
+    detection_measure: str | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "detection", choice(self.detection, _KEYS, "curve", "detection"))
         check_keys(self, _KEYS, self.detection, f'the detection "{self.detection}"')
-        if self.measure is not None:
-            measure = choice(self.measure, ("size", "length"), "measure", "measure")
-            object.__setattr__(self, "measure", measure)
+        if self.detection_measure is not None:
+            measure = choice(
+                self.detection_measure, ("size", "length"), "measure", "detection_measure"
+            )
+            object.__setattr__(self, "detection_measure", measure)
         _ = self._table if self.detection == "table" else self.formula
         self.check_constants()
 
     @property
     def by_length(self) -> bool:
         """Whether it goes by the length on the surface."""
-        return _PRESETS.get(self.detection, (self.measure,))[-1] == "length"
+        return _PRESETS.get(self.detection, (self.detection_measure,))[-1] == "length"
 
     @cached_property
     def formula(self) -> Expression | None:
@@ -84,7 +86,7 @@ class Detector(Numeric):
 
     def listed_settings(self) -> Iterator[tuple[str, str]]:
         yield from super().listed_settings()
-        keys = "detection_size", "detection_exponent", "measure"
+        keys = "detection_size", "detection_exponent", "detection_measure"
         yield from zip(keys, map(str, _PRESETS.get(self.detection, ())), strict=False)
 
     def log_missed(self, values: Values, size: FloatArray) -> FloatArray:

@@ -51,9 +51,12 @@ class LoadedModel(NumericModel):
                 'or set life_unit to "cycles".',
                 "loading",
             )
-        elif life_unit == "blocks" and not isinstance(self.loading, BlockLoading):
+        elif life_unit == "blocks" and (
+            not isinstance(self.loading, BlockLoading) or self.loading.table.has_shares
+        ):
             raise InputError(
-                'must be one history or one histogram for lives in "blocks". Use cycles or a time.',
+                'must be one history or one histogram for lives in "blocks", with numbers of '
+                "cycles and not shares. Use cycles or a time.",
                 "loading",
             )
         return life_unit or "cycles"

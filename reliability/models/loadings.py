@@ -1,6 +1,5 @@
 """What a detail is loaded by. Each loading describes how the ranges vary from cycle to cycle."""
 
-import re
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -12,39 +11,18 @@ from reliability.fatigue.mean_stress import Correction
 from reliability.fatigue.spectra import ConstantSpectrum, Spectrum, WeibullSpectrum
 from reliability.models.numeric import Domain, Numbers, Numeric, Setting, one_of
 from reliability.models.units import SECONDS
-from reliability.text import quoted
 
 YEAR = SECONDS["years"]
-_STRAIN = re.compile(
-    r"(?i)strain|eps|\u03b5|^[u\u00b5\u03bc]e$|^([u\u00b5\u03bcm]?m|u?in)[/\\](m?m|in)$"
-)
-_MPA = re.compile(r"(?i)^(mpa|n/mm\^?[2\u00b2]|mn/m\^?[2\u00b2]|-)?$")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Needs:
     """What the rest of the model asks of a loading: its unit, its means, and its single ranges."""
 
-    mpa: bool
+    unit: str
     means: bool
     ranges: bool
     slope: float
-
-
-def check_unit(unit: str, needs: Needs) -> None:
-    """Refuse values that have no scale, if their heading says that they need one."""
-    if _STRAIN.search(unit):
-        raise InputError(
-            f"is missing, and the values are strains, in {quoted(unit)}. Give the stress "
-            "per unit: 0.21 turns microstrain into MPa in steel.",
-            "scale",
-        )
-    if needs.mpa and not _MPA.match(unit):
-        raise InputError(
-            f"is missing, and the values are in {quoted(unit)}, where the curve or the "
-            "rule needs MPa. Give the MPa per unit; 1 if they are MPa after all.",
-            "scale",
-        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,6 +49,11 @@ class Loading(Numeric):
     def has_rate(self) -> bool:
         """Whether its cycles can be turned into time."""
         return self.states_rate
+
+    @property
+    def headed_unit(self) -> str:
+        """The unit in the heading of its data, unless the user has scaled them."""
+        return ""
 
     def numbers(self) -> Numbers:
         rates = dict.fromkeys(self.RATES, Domain.POSITIVE)

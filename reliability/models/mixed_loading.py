@@ -14,6 +14,7 @@ from reliability.fatigue.spectra import ConstantSpectrum, MixedSpectrum, Spectru
 from reliability.models.base import Numbered
 from reliability.models.loadings import Loading, Needs
 from reliability.models.numeric import Numbers, Numeric, prefixed
+from reliability.models.stress_units import refuse_strain, require_unit, standard_unit
 from reliability.text import quoted
 
 MAX_LOADINGS = 1000
@@ -78,8 +79,13 @@ class Loadings(Numbered[Loading], Numeric):
 
     def check(self, needs: Needs, means: Values) -> Iterator[str]:
         """Refuse parts that do not suit the model or each other, and give any warnings."""
+        earlier = ""
         for (key, part), own in zip(self.labelled(), self.split(means), strict=True):
             with located(key):
+                refuse_strain(part.headed_unit)
+                require_unit(part.headed_unit, needs.unit)
+                require_unit(part.headed_unit, earlier, "an earlier loading is in")
+                earlier = earlier or standard_unit(part.headed_unit)
                 yield from part.check(needs) + part.rate_doubts(own)
         shares = float(sum(np.sum(own.get("share", 1.0)) for own in self.split(means)))
         if shares > 1.005 or (shares < 0.995 and not self.parts[0].has_rate):

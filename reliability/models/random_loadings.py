@@ -18,7 +18,7 @@ from reliability.fatigue.spectra import ConstantSpectrum, Spectrum
 from reliability.fatigue.spectral_methods import DAMAGE_ALONE, FORMULAS, cycle_rate, range_spectrum
 from reliability.guards import choice, folded, number, positive
 from reliability.models.block_loadings import RecordLoading
-from reliability.models.loadings import Loading, Needs, check_unit, refuse_without_means
+from reliability.models.loadings import Loading, Needs, refuse_without_means
 from reliability.models.numeric import Domain, Numbers, Setting, one_of
 from reliability.text import listed, percentage, quoted
 
@@ -118,6 +118,10 @@ class PSDLoading(Loading):
             f'"{self.method}" gives. The error of that method is not in the interval of Pf.'
         )
 
+    @property
+    def headed_unit(self) -> str:
+        return self.psd.unit if self.scale is self.rms is None else ""
+
     def stress_rms(self, settings: Values) -> Number:
         """Each member's standard deviation of stress, before any stress factor."""
         return settings.get("rms", self.psd.rms * (self.scale or 1))
@@ -140,8 +144,6 @@ class PSDLoading(Loading):
                 f'against a knee or a limit. Use {others}, or the rule "modified-miner".',
                 "method",
             )
-        if self.scale is self.rms is None:
-            check_unit(self.psd.unit, needs)
         if not self.psd.rms:
             if self.rms is not None:
                 raise InputError("cannot be reached, as the spectrum is zero throughout.", "rms")

@@ -36,7 +36,6 @@ class RotationLoading(Configured):
     moment_unit: str | None = None
     amplitudes: ArrayLike | None = None
     counts: ArrayLike | None = None
-    warnings: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         one_of(self, "rotation", "amplitudes")
@@ -110,9 +109,10 @@ class RotationLoading(Configured):
 
     def doubts(self, envelope: Envelope, unit: str, *, by_time_steps: bool) -> list[str]:
         """What makes the history a poor one for this connection."""
-        doubts, rotation = list(self.warnings), self.radians
+        rotation = self.radians
         if not np.ptp(rotation):
-            return [*doubts, "The history has no cycles, so it does no damage."]
+            return ["The history has no cycles, so it does no damage."]
+        doubts = []
         moments: Any = self.moments_in(unit)
         if (
             by_time_steps
@@ -137,6 +137,16 @@ class RotationLoading(Configured):
                 "and that the connection is the one that was measured."
             )
         return doubts
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class RecordedRotations(RotationLoading):
+    """One from a table, with the `warnings` of its reading."""
+
+    warnings: tuple[str, ...]
+
+    def doubts(self, envelope: Envelope, unit: str, *, by_time_steps: bool) -> list[str]:
+        return [*self.warnings, *super().doubts(envelope, unit, by_time_steps=by_time_steps)]
 
 
 def _check_length(steps: float) -> None:

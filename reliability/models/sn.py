@@ -31,6 +31,7 @@ from reliability.models.numeric import Domain, Numbers, Setting, prefixed, withi
 from reliability.models.sn_curves import SCATTER, BaseCurve, SNCurve
 from reliability.models.sn_description import describe_sn
 from reliability.models.sn_notes import Typical, damaging_range
+from reliability.models.stress_units import MPA
 from reliability.probability.variables import Variables
 from reliability.text import quoted
 
@@ -180,7 +181,6 @@ class SN(LoadedModel):
         return as_one_table(self.spectrum(self.settings(variables.at_means())))
 
     def _checked_parts(self, means: Values) -> Iterator[str]:
-        is_code = isinstance(self.curve, CodeCurve)
         with located("curve"):
             if isinstance(self.curve, CodeCurve):
                 self.curve.require_scatter()
@@ -203,8 +203,15 @@ class SN(LoadedModel):
                 yield f"{key} has no effect with this rule and this mean_stress."
         drawn = self.member_curve(means)
         is_straight = len(drawn.slopes) == 1 and drawn.cut_off is None
+        takes_mpa = self.rule == "mori" and self.threshold_exponent is None
+        if takes_mpa and self.curve.unit not in ("", MPA):
+            raise InputError(
+                f"is missing, and Mori's eq. 8 needs MPa, where the tests are in "
+                f"{quoted(self.curve.unit)}. Give it, or convert the tests.",
+                "threshold_exponent",
+            )
         needs = Needs(
-            mpa=is_code or (self.rule == "mori" and self.threshold_exponent is None),
+            unit=MPA if takes_mpa else self.curve.unit,
             means=self.mean_stress != "none",
             ranges=not (self.rule == "modified-miner" or (self.rule == AS_DRAWN and is_straight)),
             slope=float(np.sum(curve.slopes[0])),

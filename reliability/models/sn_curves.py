@@ -66,6 +66,11 @@ class BaseCurve(Numeric):
         return ()
 
     @property
+    def unit(self) -> str:
+        """That of its stresses, if it is known."""
+        return ""
+
+    @property
     def source(self) -> str:
         """Where its numbers come from, as a sentence; empty if from the user."""
         return ""
@@ -131,7 +136,9 @@ class BaseCurve(Numeric):
         """Whether it is drawn with nothing below the fatigue limit, in a spectrum too."""
         return self.cut_off is None
 
-    def cycles(self, stress_range: ArrayLike, *, constant_amplitude: bool = False) -> FloatArray:
+    def cycles_at_range(
+        self, stress_range: ArrayLike, *, constant_amplitude: bool = False
+    ) -> FloatArray:
         """The life at each range, in a spectrum or alone. A code's is that of its design curve."""
         if others := self.names - self.variables.keys():
             raise InputError(f"the curve reads {listed(sorted(others))}. Give it plain numbers.")

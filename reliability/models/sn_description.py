@@ -37,7 +37,7 @@ def describe_sn(model: "SN", variables: Variables) -> Description:
     """With its curve and its loading at the mean inputs."""
     means = as_constants(model.mean_settings(variables))
     part, loadings = model.curve, model.loadings
-    unit = "MPa" if isinstance(part, CodeCurve) else ""
+    unit = part.unit
     limit = model.member_curve(means).fatigue_limit
     levels = [] if limit is None else [Line.of("fatigue limit", "level", y=limit)]
     rules = "The damage rules are as Mori (1997) gives them." * (model.rule != AS_DRAWN)

@@ -8,7 +8,7 @@ import numpy as np
 from reliability.arrays import Values
 from reliability.fatigue.damage_rules import AS_DRAWN, Curve, cycles_to_failure
 from reliability.fatigue.spectra import Spectrum
-from reliability.models.base import Figure
+from reliability.models.base import AS_GIVEN, Figure
 from reliability.models.block_loadings import BlockLoading, HistoryLoading
 from reliability.models.code_curve import CodeCurve
 from reliability.models.fitted_curve import FittedCurve
@@ -45,7 +45,7 @@ class Typical:
             long_name = "life at the mean inputs, on the design curve"
             yield Figure("life_on_design_curve", long_name, unit, self.life_as_quoted)
         long_name = "equivalent range of all cycles, on the first slope"
-        yield Figure("equivalent_range", long_name, "as given", self._equivalent_range())
+        yield Figure("equivalent_range", long_name, AS_GIVEN, self._equivalent_range())
         if first.has_rate:
             yearly = float(np.sum(sum(self.loadings.rates(self.settings)))) * YEAR
             yield Figure("cycles_per_year", "cycles in a year", "1", yearly)

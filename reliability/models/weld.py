@@ -18,7 +18,7 @@ from reliability.models.numeric import Domain, Numbers, Numeric, Setting, check_
 
 _KEYS = {
     "mk": ("attachment_length", ""),
-    "profile": ("depths stress_ratios", ""),
+    "profile": ("depths stress_concentrations", ""),
     "cruciform": ("thickness weld_size toe_radius flank_angle", "attachment_thickness refinement"),
 }
 MAX_POINTS = 2000
@@ -37,7 +37,7 @@ class Weld(Numeric):
     kind: str
     attachment_length: Setting | None = None
     depths: ArrayLike | None = None
-    stress_ratios: ArrayLike | None = None
+    stress_concentrations: ArrayLike | None = None
     thickness: float | None = None
     attachment_thickness: float | None = None
     weld_size: float | None = None
@@ -111,7 +111,7 @@ class Weld(Numeric):
 
     def _given(self) -> StressProfile:
         depths = finite_array(self.depths, "depths", signed=False)  # type: ignore[arg-type]
-        ratios = finite_array(self.stress_ratios, "stress_ratios", signed=True)  # type: ignore[arg-type]
+        ratios = finite_array(self.stress_concentrations, "stress_concentrations", signed=True)  # type: ignore[arg-type]
         if not 2 <= depths.size == ratios.size <= MAX_POINTS:
             raise InputError(
                 f"there are {depths.size} depths and {ratios.size} ratios. Give as many of each, "
@@ -123,7 +123,7 @@ class Weld(Numeric):
             raise InputError(
                 f"starts at {ratios[0]:g}. Divide the stresses by the nominal stress, so that the "
                 f"first is the concentration factor, from {_LEAST_RATIO} to {_LARGEST_RATIO}.",
-                "stress_ratios",
+                "stress_concentrations",
             )
         return StressProfile(depths, ratios)
 

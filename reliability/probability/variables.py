@@ -57,6 +57,11 @@ class Variables(Mapping[str, Distribution | float], Tabulated):
             self._factor = cholesky_factor(_matrix(linked, self._copula), linked)
         self._linked_rows = [list(self.random).index(name) for name in linked]
 
+    @classmethod
+    def of(cls, given: Mapping[str, Any] | None) -> "Variables":
+        """Those given, which may be a plain mapping."""
+        return given if isinstance(given, Variables) else cls(given)
+
     def __getitem__(self, name: str) -> Distribution | float:
         return self._items[name]
 

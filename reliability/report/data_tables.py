@@ -1,4 +1,4 @@
-"""A count, a fit and the code curves: as plain values for JSON, and as text for the terminal."""
+"""A count and the code curves: as plain values for JSON, and as text for the terminal."""
 
 from typing import Any
 
@@ -41,7 +41,7 @@ def count_summary(
         damage = tally.range_moment / constant
         summary |= {"damage": damage, "damage_rate": duration and damage / duration}
     return summary | {
-        "spectrum": {"upper_edges": edges.tolist(), "cycles": cycles.tolist()},
+        "histogram": {"upper_edges": edges.tolist(), "counts": cycles.tolist()},
         "warnings": list(count.warnings),
     }
 

@@ -15,7 +15,12 @@ _FIGURES = {
     "irregularity": "irregularity",
     "bandwidth": "bandwidth",
 }
-_BY_METHOD = "range_moment_rate", "standard_error", "cycles_per_second", "equivalent_range_1hz"
+_BY_METHOD = (
+    "range_moment_rate",
+    "range_moment_rate_error",
+    "cycles_per_second",
+    "equivalent_range_1hz",
+)
 
 
 def spectral_summary(result: xr.Dataset, content: str, constant: float | None) -> dict[str, Any]:
@@ -45,7 +50,7 @@ def spectral_tables(name: str, summary: dict[str, Any]) -> list[TextTable | str]
     columns = {
         "cycles\na second": summary["cycles_per_second"],
         f"sum of range^{summary['slope']:g}\na second": rates,
-        "standard\nerror": summary["standard_error"],
+        "standard\nerror": summary["range_moment_rate_error"],
         "over\nnarrow band": {
             key: rate / rates["narrow-band"] for key, rate in rates.items() if rate
         },

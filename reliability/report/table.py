@@ -3,6 +3,7 @@
 import numpy as np
 import xarray as xr
 
+from reliability.models.base import AS_GIVEN
 from reliability.report.cells import cov_cell, fixed, index_cell, percent, probability_cells
 from reliability.report.design_table import design_tables, plan_sentence, verdict_sentence
 from reliability.report.parts import (
@@ -145,7 +146,7 @@ def figures_table(result: xr.Dataset) -> TextTable:
             ends = result[f"{name}_lower"].item(), result[f"{name}_upper"].item()
             table.add_row(field.long_name, *probability_cells(value, *ends))
         else:
-            unit = "" if field.units in ("1", "as given") else f" {field.units}"
+            unit = "" if field.units in ("1", AS_GIVEN) else f" {field.units}"
             table.add_row(field.long_name, "-" if np.isnan(value) else compact(value, 6) + unit)
     return table
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from reliability.arrays import FloatArray, plain
 from reliability.errors import InputError, located
-from reliability.guards import known_keys, whole_number
+from reliability.guards import known_keys, require_readable, whole_number
 from reliability.io.text import read_text
 from reliability.methods.settings import MAX_LIVES
 from reliability.models.base import DESIGN_LIFE, Model
@@ -67,7 +67,8 @@ def load_scenario(
         text, doubts = read_text(Path(path), MAX_BYTES)
         tables = parse_toml(text)
         apply_overrides(tables, overrides or {})
-        _check_version(tables.get("format_version", FORMAT_VERSION))
+        version = tables.get("format_version", FORMAT_VERSION)
+        require_readable(whole_number(version, "format_version", 1, 10**6), FORMAT_VERSION)
         document = Document.parse(tables)
         variables = _variables(document)
         with located("analysis"):
@@ -108,15 +109,6 @@ def load_scenario(
         | {f"the SHA-256 of {name}": digest for name, digest in parts.hashes.items()}
         | {"the order of the variables": [*variables], "the order of the sweep": [*axes]},
     )
-
-
-def _check_version(version: object) -> None:
-    if whole_number(version, "format_version", 1, 10**6) > FORMAT_VERSION:
-        raise InputError(
-            f"this version of the package reads up to {FORMAT_VERSION}, not {version}. "
-            "Upgrade fatigue-reliability.",
-            "format_version",
-        )
 
 
 def _variables(document: Document) -> Variables:

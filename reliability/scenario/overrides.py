@@ -50,8 +50,37 @@ def apply_overrides(document: dict[str, Any], overrides: Mapping[str, Any]) -> N
             for rival in RIVALS.get(last, ()):
                 if f"{table}.{rival}" in overrides:
                     raise InputError(f"setting {rival} too would undo it. Give one of the two.")
-            if not _in_sweep(document, key, value):
+            if pair := _correlated_pair(document, key):
+                _in_sweep(document, ".".join(["correlations", *pair]), value)
+                _correlate(document, pair, value)
+            elif not _in_sweep(document, key, value):
                 _assign(document, key.split("."), copy.deepcopy(value))
+
+
+def _correlated_pair(document: dict[str, Any], key: str) -> list[str]:
+    """The names in "correlations.b.c", or those of the entry in "correlations.1.rho"."""
+    section, *path = key.split(".")
+    entries = document.get(_spelling(document, "correlations"), [])
+    if section.lower() != "correlations" or len(path) != 2 or not isinstance(entries, list):
+        return []
+    if not path[0].isdecimal():
+        return path
+    is_rho = path[1].lower() == "rho" and 0 < int(path[0]) <= len(entries)
+    return _between(entries[int(path[0]) - 1]) if is_rho else []
+
+
+def _between(entry: object) -> list[str]:
+    names = entry.get(_spelling(entry, "between")) if isinstance(entry, dict) else None
+    return [*map(str, names)] if isinstance(names, list) else []
+
+
+def _correlate(document: dict[str, Any], pair: list[str], rho: Any) -> None:
+    entries = document.setdefault(_spelling(document, "correlations"), [])
+    for entry in entries:
+        if sorted(_between(entry)) == sorted(pair):
+            entry[_spelling(entry, "rho")] = rho
+            return
+    entries.append({"between": pair, "rho": rho})
 
 
 def _in_sweep(document: dict[str, Any], key: str, value: Any) -> bool:
@@ -79,6 +108,8 @@ def _in_sweep(document: dict[str, Any], key: str, value: Any) -> bool:
 def _parts(key: str) -> tuple[str, ...]:
     """A key without what tells its spellings apart. Variables differ by case."""
     first, *rest = key.split(".")
+    if first.lower() == "correlations":
+        return "correlations", *sorted(rest)
     if rest and first.lower() == "variables":
         first, *rest = rest
     elif rest and first.lower() in _SECTIONS:

@@ -3,7 +3,7 @@
 import hashlib
 import inspect
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -95,12 +95,12 @@ class Parts:
     def _weld(self, given: object) -> Weld:
         own, data = _parted(as_table(given), _keys(Weld), ["file", *_options(Profiling)])
         if data:
-            if "file" not in data or own.keys() & {"depths", "stress_ratios"}:
+            if "file" not in data or own.keys() & {"depths", "stress_concentrations"}:
                 raise InputError(
-                    "give a profile either by its file, or by depths and stress_ratios."
+                    "give a profile either by its file, or by depths and stress_concentrations."
                 )
             path = self._path(data.pop("file"))
-            own["depths"], own["stress_ratios"] = read_profile(path, Profiling(**data))
+            own["depths"], own["stress_concentrations"] = read_profile(path, Profiling(**data))
         return call(Weld, own)
 
     def _loading(self, given: object) -> Loading:
@@ -139,10 +139,12 @@ class Parts:
                 "Remove it.",
                 "residue",
             )
-        if folded(str(data.get("criterion", "rainflow"))) != "rainflow":
-            # Under Goto's criteria these two decide what a cycle is, so they act in the count.
-            data |= {key: own.pop(key) for key in ("scale", "gate") if key in own}
-        return Count(self._path(data.pop("file")), Counting(residue="repeat", **data)).table()
+        # Under Goto's criteria these two decide what a cycle is, so they act in the count.
+        is_gotos = folded(str(data.get("criterion", "rainflow"))) != "rainflow"
+        data |= {key: own.pop(key) for key in ("scale", "gate") if is_gotos and key in own}
+        table = Count(self._path(data.pop("file")), Counting(residue="repeat", **data)).table()
+        unit = "" if "scale" in data else table.unit
+        return replace(table, unit=unit, is_scaled_and_gated=is_gotos)
 
     def _classes(self, data: Keys, own: Keys) -> CycleTable | None:
         return read_classes(self._path(data.pop("file")), Binning(**data)) if data else None
@@ -174,8 +176,7 @@ class Parts:
     def _rotations(self, given: object) -> RotationLoading:
         table = as_table(given)
         if not _has(table, "file"):
-            keys = [key for key in _keys(RotationLoading) if key != "warnings"]
-            return call(RotationLoading, known_keys(table, [*keys, "file"]))
+            return call(RotationLoading, known_keys(table, [*_keys(RotationLoading), "file"]))
         own, options = _parted(table, ["file"], _options(Rotating))
         return read_history(self._path(own["file"]), Rotating(**options))
 

@@ -34,7 +34,7 @@ _DAMAGES = np.linspace(0, 1, 51)[:-1]
 _RANGES = 1e-3, 1e5
 # Mori's spectra, by their shape, their cycles, and their largest range over the fatigue limit.
 _SPECTRA = {
-    "level": ([1.5, 2, 3], "largest range over the fatigue limit"),
+    "max_range_ratio": ([1.5, 2, 3], "largest range over the fatigue limit"),
     "weibull_shape": ([0.5, 0.7, 1, 1.5, 2], "Weibull shape"),
     "reference_cycles": ([1e4, 2e4, 5e4, 1e5, 2e5, 5e5, 1e6, 1e8], "cycles to the largest range"),
 }
@@ -84,7 +84,7 @@ def compare_damage_rules(
 
 def _typical(model: CrackGrowth, variables: Mapping[str, Any] | None) -> Cracks:
     require_instance(model, CrackGrowth, "model")
-    given = variables if isinstance(variables, Variables) else Variables(variables or {})
+    given = Variables.of(variables)
     with located("model"), np.errstate(all="ignore"):
         means = model.mean_settings(model.with_own_variables(given))
         warn_of([*model.check_detail(means)])

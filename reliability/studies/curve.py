@@ -13,11 +13,10 @@ from reliability.methods.estimates import Estimate, Probability, indices
 from reliability.methods.first_order import first_order, margin_index
 from reliability.methods.form import form
 from reliability.methods.settings import Budget, Settings
-from reliability.models.base import Problem
+from reliability.models.base import AS_GIVEN, Problem
 from reliability.studies.case import Case
 from reliability.studies.findings import Findings, about_update
 from reliability.studies.record import (
-    AS_GIVEN,
     BY_BOTH,
     BY_LIFE,
     FORMAT_VERSION,

@@ -11,12 +11,12 @@ from reliability.methods.blocks import life_of_a_rise
 from reliability.methods.engine import Engine
 from reliability.methods.estimates import Estimate
 from reliability.methods.settings import Budget
-from reliability.models.base import Problem
+from reliability.models.base import AS_GIVEN, Problem
 from reliability.studies.allowable import LONGEST, allowable_life
 from reliability.studies.case import Case
 from reliability.studies.factors import design_factors
 from reliability.studies.gauge import Gauge
-from reliability.studies.record import AS_GIVEN, TEXT, Record, labelled, with_ends
+from reliability.studies.record import TEXT, Record, labelled, with_ends
 from reliability.studies.requests import MOST_YEARS, Design
 from reliability.studies.solve import solve
 from reliability.text import compact, printable

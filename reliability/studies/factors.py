@@ -9,8 +9,8 @@ from reliability.arrays import FloatArray
 from reliability.errors import AnalysisError
 from reliability.methods.blas import one_blas_thread
 from reliability.methods.form import form
-from reliability.models.base import Problem, with_design_life
-from reliability.studies.record import AS_GIVEN, BY_VARIABLE, Record, labelled, with_ends
+from reliability.models.base import AS_GIVEN, Problem, with_design_life
+from reliability.studies.record import BY_VARIABLE, Record, labelled, with_ends
 
 
 def design_factors(

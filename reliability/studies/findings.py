@@ -10,7 +10,7 @@ from reliability.methods.estimates import Estimate
 from reliability.methods.replicates import SMALLEST_PROBABILITY
 from reliability.methods.settings import Budget
 from reliability.models.base import Problem
-from reliability.studies.comparison import WELL_RESOLVED_COV, Comparison
+from reliability.studies.comparison import FACTOR, WELL_RESOLVED_COV, Comparison
 from reliability.text import at_lives, compact, listed
 
 _SUSPICIOUS_COV = 2.0
@@ -118,7 +118,7 @@ class Findings:
         ]
         index = comparison.worst(unsafe if unsafe.any() else conservative)
         yield (
-            f"The {label} check is more than a factor of 3 from the simulation, and errs "
+            f"The {label} check is more than a factor of {FACTOR:g} from the simulation, and errs "
             f"{' and '.join(sides)}:{self._at(np.arange(beta.size) == index)} it gives Pf "
             f"{comparison.probabilities(index)}."
         )
@@ -135,9 +135,9 @@ class Findings:
         comparison = Comparison.of(beta[:1], outside)
         if comparison.unsafe[0] or comparison.conservative[0]:
             yield (
-                f"The {label} check is more than a factor of 3 from the simulation, and errs on "
-                f"the {'unsafe' if comparison.unsafe[0] else 'safe'} side: it gives a probability "
-                f"of leaving the region of {comparison.probabilities(0)}."
+                f"The {label} check is more than a factor of {FACTOR:g} from the simulation, "
+                f"and errs on the {'unsafe' if comparison.unsafe[0] else 'safe'} side: it gives a "
+                f"probability of leaving the region of {comparison.probabilities(0)}."
             )
 
     def _missing(self, label: str, beta: FloatArray, obstacle: str, where: str) -> Iterator[str]:
@@ -146,8 +146,7 @@ class Findings:
             yield f"The {label} check has no value{where}: {obstacle}."
 
     def _at(self, chosen: BoolArray) -> str:
-        lives = None if self.lives is None else self.lives.tolist()
-        return at_lives(lives, chosen.tolist(), self.problem.life_unit)
+        return at_lives(self.lives, chosen, self.problem.life_unit)
 
 
 def about_update(estimate: Estimate) -> list[str]:

@@ -16,8 +16,8 @@ VARIABLE, INSPECTION = "variable", "inspection"
 BY_LIFE = (DESIGN_LIFE,)
 BY_VARIABLE = (VARIABLE,)
 BY_BOTH = (DESIGN_LIFE, VARIABLE)
-# The units of a field that holds words, and of one whose units only the user knows.
-TEXT, AS_GIVEN = "text", "as given"
+# The units of a field that holds words.
+TEXT = "text"
 
 
 class Field(NamedTuple):

@@ -18,6 +18,7 @@ from reliability.methods.common import pooled
 from reliability.methods.engine import Engine, Journal, Progress, TooLongError
 from reliability.methods.grid import LifeGrid
 from reliability.methods.mixture import Mixture
+from reliability.methods.settings import BY_MIXTURE
 from reliability.studies.allowable import allowable_life
 from reliability.studies.gauge import Gauge
 from reliability.studies.point import analyse
@@ -159,7 +160,7 @@ def _own_mixture(sweep: Sweep, index: int) -> Mixture | None:
             case.settings.method,
             case.design,
         )
-        if method not in ("auto", "importance-sampling"):
+        if method not in BY_MIXTURE:
             return None
         if design and problem.has_life:
             gauge = Gauge(design, method, Engine(deadline=math.inf))

@@ -6,6 +6,7 @@ from reliability.arrays import BoolArray, FloatArray
 from reliability.methods.blocks import draw_blocks
 from reliability.methods.engine import Engine
 from reliability.methods.estimates import Estimate, indices
+from reliability.methods.importance import ENOUGH_EFFECTIVE
 from reliability.methods.influence import Influence, influence
 from reliability.methods.variance import Shares, variance_shares
 from reliability.probability.streams import BLOCK_SIZE
@@ -24,7 +25,6 @@ from reliability.text import at_lives, compact, listed, percentage
 
 # Lives this far beyond the design lives are as good as infinite, or as zero.
 _BEYOND = 100.0
-_ENOUGH_EFFECTIVE = 100
 # Two estimates of beta that differ by more than this, beyond their intervals, see other regions.
 _SAME_BETA = 0.05
 
@@ -121,15 +121,14 @@ def _about_variance(case: Case, shares: Shares) -> list[str]:
 
 def _add_influence(record: Record, case: Case, found: Influence, curve: Estimate) -> None:
     _, lower, upper = indices(curve.pf)
-    is_sound = (found.effective >= _ENOUGH_EFFECTIVE) & found.is_complete
+    is_sound = (found.effective >= ENOUGH_EFFECTIVE) & found.is_complete
     is_sound &= (found.beta[1] < upper + _SAME_BETA) & (found.beta[2] > lower - _SAME_BETA)
 
     def sound(ends: FloatArray) -> FloatArray:
         return np.where(is_sound[:, np.newaxis], ends, np.nan)
 
     def at(chosen: BoolArray) -> str:
-        lives = None if case.lives is None else case.lives.tolist()
-        return at_lives(lives, chosen.tolist(), case.problem.life_unit)
+        return at_lives(case.lives, chosen, case.problem.life_unit)
 
     record.fields |= with_ends(
         "failure_importance", BY_BOTH, sound(found.importance), "importance to failure"

@@ -23,8 +23,9 @@ from reliability.fatigue.spectral_methods import FORMULAS, cycle_rate, range_spe
 from reliability.methods.engine import Engine
 from reliability.methods.tasks import add_up, each_block
 from reliability.methods.watch import Watch
+from reliability.models.base import AS_GIVEN
 from reliability.models.random_loadings import spectral_doubts
-from reliability.studies.record import AS_GIVEN, TEXT, labelled, plain_dataset
+from reliability.studies.record import TEXT, labelled, plain_dataset
 
 # Not "method", which is an argument of xarray's `sel`.
 _METHOD = "spectral_method"
@@ -65,14 +66,14 @@ def with_record(
     slope, seconds = result.attrs["slope"], samples.size / sample_rate_hz
     chain = estimate_chain(samples, USUAL_LEVELS, CycleTable())
     assert chain.record is not None
-    keys = "cycles_per_second", "range_moment_rate", "standard_error"
+    keys = "cycles_per_second", "range_moment_rate", "range_moment_rate_error"
     rows = {
         m: tuple(result[key].sel({_METHOD: m}).item() for key in keys)
         for m in result[_METHOD].to_numpy().tolist()
     }
     for name, table in ("record-rainflow", chain.record), ("record-markov", chain.table()):
-        ranges, counts = table.by_range.ranges, table.by_range.counts / seconds
-        rows[name] = counts.sum(), np.sum(counts * ranges**slope), np.nan
+        classes = table.by_range
+        rows[name] = classes.counts.sum() / seconds, classes.range_moment(slope) / seconds, np.nan
     return _dataset(
         psd, slope, rows, [*result.attrs["warnings"].splitlines(), *chain.doubts(slope)]
     )
@@ -104,7 +105,7 @@ def _dataset(
         "range_moment_rate": labelled(
             _BY_METHOD, moments, "sum of range^slope in a second", AS_GIVEN
         ),
-        "standard_error": labelled(
+        "range_moment_rate_error": labelled(
             _BY_METHOD, errors, "its standard error, if it is simulated", AS_GIVEN
         ),
         "cycles_per_second": labelled(

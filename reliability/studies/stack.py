@@ -28,6 +28,8 @@ _BY_POINT = {
 # What differs between two messages of one kind: numbers, and the words that join lists of them.
 _PARTICULARS = re.compile(r"-?\d[\d.,]*(e[-+]?\d+)?|\b(every life from|and|to|more)\b|[\s,]")
 _MOST_WARNINGS = 20
+# A result's CSV file has these beside its variables.
+_FURTHER_COLUMNS = "life_unit", "method", "seed", "package_version", "warnings"
 
 
 @dataclass(frozen=True)
@@ -90,7 +92,7 @@ class Stack:
             ("point_error", "why the point failed; empty if it did not", self._errors),
         ):
             fields[name] = labelled((), np.array(texts, dtype=object), long_name, TEXT)
-        taken = {*fields, DESIGN_LIFE, VARIABLE, INSPECTION}
+        taken = {*fields, DESIGN_LIFE, VARIABLE, INSPECTION, *_FURTHER_COLUMNS}
         dims = tuple(f"variables.{a.key}" if a.key in taken else a.key for a in sweep.axes)
         warnings = [
             f'The result has a "{axis.key}" of its own, so the sweep\'s is named "{dim}".'

@@ -14,9 +14,10 @@ import xarray as xr
 
 from reliability.errors import InputError, located
 from reliability.guards import number
+from reliability.models.base import AS_GIVEN
 from reliability.studies.case import Case
 from reliability.studies.changes import RIVALS, Address
-from reliability.studies.record import AS_GIVEN, TEXT, Field, labelled
+from reliability.studies.record import TEXT, Field, labelled
 from reliability.text import compact, printable, quoted
 
 MAX_POINTS = 100_000

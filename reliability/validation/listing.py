@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 from reliability.tables import TextTable, new_table
 from reliability.text import compact
@@ -45,6 +46,29 @@ def listing(outcome: Outcome) -> tuple[TextTable, list[str]]:
     notes = [f"{number}. {reason}" for number, reason in enumerate(reasons, 1)]
     notes += [f"Left out: {line}" for line in outcome.skipped]
     return table, notes + [f"ERROR in {line}" for line in outcome.errors]
+
+
+def as_plain(outcome: Outcome) -> dict[str, Any]:
+    """For JSON, whose keys are part of the interface."""
+    values = [
+        {
+            "quantity": value.quantity,
+            "printed": float(value.printed) if value.printed else None,
+            "reference": float(value.reference),
+            "reference_is_ours": value.is_recorded,
+            "ours": value.ours,
+            "tolerance": value.tolerance,
+            "reason": value.reason,
+            "holds": value.holds,
+        }
+        for value in outcome.values
+    ]
+    return {
+        "title": outcome.title,
+        "values": values,
+        "skipped": outcome.skipped,
+        "errors": outcome.errors,
+    }
 
 
 def summary(outcomes: Sequence[Outcome]) -> str:

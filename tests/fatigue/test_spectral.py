@@ -70,7 +70,7 @@ def test_a_nearly_single_frequency_gives_the_narrow_band(width):
 
 def test_simulation_agrees_with_an_independent_one_on_any_scheduler():
     found = rel.spectral_damage(TWO_BANDS, 3, "rainflow", cycles=600_000)
-    error = found.standard_error.item()
+    error = found.range_moment_rate_error.item()
     assert abs(found.range_moment_rate.item() - 1e12 / 2.607e6) < 4 * error < 0.03 * 1e12 / 2.607e6
     assert found.cycles_per_second.item() == pytest.approx(9.424152, rel=0.01)
     with dask.config.set(scheduler="sync"):

@@ -163,3 +163,10 @@ def test_a_run_of_fault_codes_is_named(code, shown):
     values[200:230] = code
     assert f"30 of {shown}, the first at index 200" in "".join(rel.rainflow(values).warnings)
     assert rel.rainflow(np.round(999 * np.sin(np.arange(600) / 9))).warnings == ()
+
+
+@pytest.mark.parametrize("source", [[900, 0, 5, 0], {"stress": [900, 0, 5, 0]}])
+@pytest.mark.parametrize("option", [{"skip_lines": 1}, {"sheet": 1}])
+def test_options_for_files_are_refused_for_data_in_memory(source, option):
+    with pytest.raises(rel.InputError, match=f"{min(option)}: would be ignored"):
+        rel.rainflow(source, **option)

@@ -77,3 +77,11 @@ def test_format_1_still_opens_and_its_scenario_still_gives_it(root, name):
     assert result_figure(stored).get_suptitle() == "Format 1"
     stored = stored.drop_vars("check_evaluations")
     xr.testing.assert_allclose(stored, fresh[list(stored)], rtol=1e-3, atol=1e-6)
+
+
+def test_a_swept_constant_keeps_its_own_column(unit_normal, tmp_path):
+    variables, sweep = {"x": unit_normal, "seed": 1}, {"seed": [2, 3]}
+    result = rel.failure_probability("seed + x", variables, 1, samples=10, seed=7, sweep=sweep)
+    rel.save_result(result, tmp_path / "r.csv")
+    table = pd.read_csv(tmp_path / "r.csv")
+    assert (table["variables.seed"].tolist(), table.seed.tolist()) == ([2, 3], [7, 7])

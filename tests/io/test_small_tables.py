@@ -4,7 +4,6 @@ import openpyxl
 import pytest
 
 import reliability as rel
-from reliability.models.loadings import Needs
 
 BODY = "\n20,5000\n40,10\n"
 
@@ -132,7 +131,7 @@ def test_a_doubtful_column_may_be_named(write):
 def test_strains_need_a_scale(write, name):
     loading = rel.HistogramLoading(histogram=rel.read_histogram(write(f"{name},n{BODY}")))
     with pytest.raises(rel.InputError, match="the values are strains"):
-        loading.check(Needs(mpa=False, means=False, ranges=False, slope=3))
+        rel.sample(rel.SN(curve=rel.SNCurve(slope=3, strength=90), loading=loading), {}, 1)
 
 
 @pytest.mark.parametrize(

@@ -143,7 +143,7 @@ def test_arrest_and_a_crack_that_is_critical_from_the_start():
     assert life(PLAIN, law, stress_factor=1.001 * limit / 100) == pytest.approx(
         closed_form(0.5, 20, 2e-13, 3, 1.001 * limit)
     )
-    fading = rel.Weld(kind="profile", depths=[0, 1, 2, 20], stress_ratios=[1, 1, 0, 0])
+    fading = rel.Weld(kind="profile", depths=[0, 1, 2, 20], stress_concentrations=[1, 1, 0, 0])
     assert life(PLAIN, law | {"threshold": 100}, weld=fading) == np.inf
     assert life(PLAIN | {"initial_size": 21}, law, stress_factor=1e-9) == 0
     assert life(FLAT | {"aspect_ratio": 1e-4}) == 0
@@ -246,7 +246,7 @@ def test_the_stress_that_just_meets_a_target():
 
 
 JOINT = {"kind": "cruciform", "thickness": 16, "weld_size": 8, "toe_radius": 0.5, "flank_angle": 45}
-PROFILE = {"kind": "profile", "depths": [0, 20], "stress_ratios": [2, 1]}
+PROFILE = {"kind": "profile", "depths": [0, 20], "stress_concentrations": [2, 1]}
 
 
 @pytest.mark.parametrize(
@@ -264,7 +264,10 @@ PROFILE = {"kind": "profile", "depths": [0, 20], "stress_ratios": [2, 1]}
         (lambda: life(weld=rel.Weld(kind="mk", attachment_length=9)), "plate's thickness"),
         (lambda: life(FLAT | {"bending_share": 0.5}, weld=rel.Weld(**PROFILE)), "no bending_share"),
         (lambda: rel.Weld(**PROFILE | {"depths": [1, 2]}), "start at the surface"),
-        (lambda: rel.Weld(**PROFILE | {"stress_ratios": [200, 90]}), "by the nominal stress"),
+        (
+            lambda: rel.Weld(**PROFILE | {"stress_concentrations": [200, 90]}),
+            "by the nominal stress",
+        ),
         (lambda: rel.Weld(**JOINT | {"flank_angle": 135}), "where some write 135"),
         (lambda: rel.Weld(**JOINT | {"toe_radius": "r"}), "cannot be random"),
         (lambda: life(FLAT, weld=rel.Weld(**JOINT)), "Make them agree"),
@@ -314,7 +317,7 @@ def test_a_profile_from_a_file(tmp_path, root):
     ("weld", "warning"),
     [
         ({"kind": "mk", "attachment_length": 0.04}, "Check that it is in mm"),
-        (PROFILE | {"stress_ratios": [0.8, 3]}, "start at the cracked face"),
+        (PROFILE | {"stress_concentrations": [0.8, 3]}, "start at the cracked face"),
     ],
 )
 def test_doubtful_welds_are_warned_of(weld, warning):

@@ -33,7 +33,7 @@ def life(curve=LINE, loading=None, unit=None, **settings):
     ],
 )
 def test_design_curves(curve, stress, cycles):
-    np.testing.assert_allclose(rel.CodeCurve(**curve).cycles(stress), cycles, rtol=5e-5)
+    np.testing.assert_allclose(rel.CodeCurve(**curve).cycles_at_range(stress), cycles, rtol=5e-5)
 
 
 def test_the_fatigue_limit_holds_under_constant_amplitude_alone():
@@ -54,7 +54,7 @@ def test_the_fatigue_limit_holds_under_constant_amplitude_alone():
 )
 def test_members_scatter_about_a_mean_two_deviations_above_the_design_curve(curve, assert_agrees):
     built = rel.CodeCurve(**curve)
-    design = 1001 / (1 / built.cycles(150) + 1000 / built.cycles(30))
+    design = 1001 / (1 / built.cycles_at_range(150) + 1000 / built.cycles_at_range(30))
     spread = curve.get("log10_std", 0.2509 if curve["detail"] == "E" else 0.2)
     model = rel.SN(curve=built, loading=rel.HistogramLoading(ranges=[150, 30], counts=[1, 1000]))
     result = rel.failure_probability(
@@ -83,7 +83,7 @@ def test_the_second_slope_counts(curve):
 
 def test_a_third_slope_and_a_cut_off():
     curve = rel.SNCurve(slope=[3, 5, 9], constant=1e12, knee_stress=[100, 50], cut_off=20)
-    np.testing.assert_allclose(curve.cycles([25, 19]), [32e6 * 2**9, np.inf])
+    np.testing.assert_allclose(curve.cycles_at_range([25, 19]), [32e6 * 2**9, np.inf])
 
 
 def test_a_record_is_a_block_that_repeats():
@@ -235,3 +235,32 @@ def test_a_rate_is_held_against_the_period_in_a_histograms_heading(rate, is_doub
     model = rel.SN(curve=LINE, loading=rel.HistogramLoading(histogram=histogram, **rate))
     found = rel.failure_probability(model, {}, 50, life_unit="years", samples=100)
     assert ("counts its cycles in 1 day(s)" in found.attrs["warnings"]) == is_doubted
+
+
+def test_a_sweep_over_codes_takes_each_ones_own_edition():
+    curve = rel.CodeCurve(code="DNV", detail="D", environment="air")
+    model = rel.SN(curve=curve, loading=rel.ConstantLoading(range=100))
+    sweep = {"model.curve.code": ["DNV-RP-C203", "BS 7608"]}
+    assert rel.failure_probability(model, {}, 1e6, method="form", sweep=sweep).pf.notnull().all()
+
+
+def test_a_rate_in_cycles_beside_a_gate_says_what_it_counts():
+    loading = rel.HistogramLoading(ranges=[5, 100], counts=[99, 1], gate=10, cycles_per_year=1e4)
+    model = rel.SN(curve=rel.SNCurve(slope=3, strength=100), loading=loading)
+    result = rel.failure_probability(model, {}, 1, life_unit="years")
+    assert result.life_at_means.item() == pytest.approx(200)
+    assert "count only the 1 % of its cycles" in result.attrs["warnings"]
+
+
+def test_shares_make_no_block_and_a_histogram_is_no_record():
+    shares = rel.read_histogram({"range": [50, 100], "share (%)": [90, 10]})
+    curve = rel.SNCurve(slope=3, strength=100)
+    with pytest.raises(rel.InputError, match="numbers of cycles and not shares"):
+        rel.sample(
+            rel.SN(curve=curve, loading=rel.HistogramLoading(histogram=shares)),
+            {},
+            1,
+            life_unit="blocks",
+        )
+    with pytest.raises(rel.InputError, match="expected counted cycles"):
+        rel.HistoryLoading(cycles=shares)

@@ -112,7 +112,7 @@ CORRELATION = '\n[[correlations]]\nbetween = ["c", "s"]\nrho = 0.5'
         ("seed = 3", "[correlations]\nrho = 1", r"Head each entry with \[\[correlations"),
         ("seed = 3", CORRELATION * 2, r"correlations\[2\]: .* listed twice"),
         ("seed = 3", CORRELATION.replace(', "s"', ""), "between: expected two names"),
-        ("title =", "format_version = 2\nnew = 1\ntitle =", "format_version: .* Upgrade"),
+        ("title =", "format_version = 2\nnew = 1\ntitle =", "format version 2, .* Upgrade"),
         pytest.param("[500, 1000]", str([*range(1, 1002)]), "limit is 1,000", id="lives"),
         pytest.param("seed = 3", "#" * 10**6, "limit of 1,000,000 bytes", id="size"),
         pytest.param("seed = 3", "seed = " + "[" * 10**5, "50 deep", id="lists"),

@@ -43,3 +43,12 @@ def test_an_override_that_would_do_nothing_is_refused(scenario, overrides, messa
 )
 def test_assignments(text, value):
     assert parse_assignment(text) == ("a", value)
+
+
+@pytest.mark.parametrize("key", ["correlations.s.c", "correlations.1.rho"])
+def test_a_correlation_is_set_by_either_key_which_ends_its_sweep(scenario, key):
+    pair = '[[correlations]]\nbetween = ["c", "s"]\nrho = 0.1\n'
+    path = scenario(append=pair + '[sweep]\n"correlations.c.s" = [0.2, 0.3]\n')
+    found = rel.run(path, overrides={key: 0.5})
+    xr.testing.assert_equal(found, rel.run(scenario(append=pair.replace("0.1", "0.5"))))
+    xr.testing.assert_equal(found, rel.run(scenario(), overrides={"correlations.c.s": 0.5}))

@@ -89,7 +89,7 @@ def test_too_few_samples_give_no_pass_and_no_allowable_life():
 
 
 def test_a_doubtful_estimate_is_never_a_pass(monkeypatch):
-    monkeypatch.setattr("reliability.methods.importance._ENOUGH_EFFECTIVE", 10**9)
+    monkeypatch.setattr("reliability.methods.importance.ENOUGH_EFFECTIVE", 10**9)
     result = check(50, target_beta=3, method="importance-sampling", samples=10**5)
     assert result.beta_lower.item() > 5
     assert result.verdict.item() == "undecided"

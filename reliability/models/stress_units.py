@@ -1,0 +1,40 @@
+"""Holding the unit in a column's heading against the one that the model needs."""
+
+import re
+
+from reliability.errors import InputError
+from reliability.guards import folded
+from reliability.text import quoted
+
+MPA = "MPa"
+_STRAIN = re.compile(
+    r"(?i)strain|eps|\u03b5|^[u\u00b5\u03bc]e$|^([u\u00b5\u03bcm]?m|u?in)[/\\](m?m|in)$"
+)
+_MPA = re.compile(r"(?i)^(mpa|n/mm\^?[2\u00b2]|mn/m\^?[2\u00b2])$")
+
+
+def standard_unit(unit: str) -> str:
+    """MPa under one name. It is empty where the heading names none."""
+    return MPA if _MPA.match(unit) else unit.strip("- ")
+
+
+def refuse_strain(unit: str) -> None:
+    """Strains need a scale, whatever the curve."""
+    if _STRAIN.search(unit):
+        raise InputError(
+            f"is missing, and the values are strains, in {quoted(unit)}. Give the stress "
+            "per unit: 0.21 turns microstrain into MPa in steel.",
+            "scale",
+        )
+
+
+def require_unit(unit: str, needed: str, by: str = "the curve or the rule needs") -> None:
+    """Refuse values that have no scale, if both units are known and they differ."""
+    own = standard_unit(unit)
+    if own and needed and folded(own) != folded(needed):
+        name = needed if needed == MPA else quoted(needed)
+        raise InputError(
+            f"is missing, and the values are in {quoted(unit)}, where {by} {name}. Give the "
+            f"{name} per unit; 1 if they are {name} after all.",
+            "scale",
+        )
