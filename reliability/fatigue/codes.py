@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 TWO_SOURCES, ONE_SOURCE, UNCHECKED = "two sources", "one source", "unchecked"
+USUAL_THICKNESS = 25.0
 _MPA_PER_KSI = 6.894757
 
 
@@ -27,7 +28,7 @@ class Detail:
     cut_off: float | None = None
     log10_std: float | None = None
     thickness_exponent: float | None = None
-    reference_thickness: float = 25.0
+    reference_thickness: float = USUAL_THICKNESS
 
     @property
     def strength(self) -> float:

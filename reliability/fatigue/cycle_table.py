@@ -102,7 +102,9 @@ class CycleTable:
 
     def __repr__(self) -> str:
         ranges, counts = self.by_range.ranges, self.by_range.counts
-        return f"<{counts.sum():,.10g} cycles up to a range of {ranges.max(initial=0):.6g}>"
+        time = f" in {self.duration_s:,.6g} s" if self.duration_s else ""
+        top = f"{ranges.max(initial=0):.6g} {self.unit}".strip()
+        return f"<{counts.sum():,.10g} cycles{time}, up to a range of {top}>"
 
     def with_cycles(self, cycles: CycleList) -> "CycleTable":
         """The table with these as well."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from reliability.arrays import Values
-from reliability.models.description import LOADING, Description, Diagram, Line
+from reliability.models.description import LOADING, Description, Diagram, Line, extremes
 from reliability.models.numeric import within
 from reliability.models.rotation_loading import RotationLoading
 from reliability.tables import new_table
@@ -25,7 +25,6 @@ _RULES = {
         "p is the plastic part of the cycle's amplitude",
     ],
 }
-_STRETCHES = 600
 
 
 def describe_connection(rule: str, loading: RotationLoading, means: Values) -> Description:
@@ -56,11 +55,7 @@ def describe_connection(rule: str, loading: RotationLoading, means: Values) -> D
 
 
 def _diagram(rotation: np.ndarray) -> Diagram:
-    """Of a long history, the two extremes of each stretch are kept."""
-    width = -(-rotation.size // _STRETCHES)
-    rows = np.pad(rotation, (0, -rotation.size % width), mode="edge").reshape(-1, width)
-    starts = width * np.arange(len(rows))
-    steps = np.union1d(starts + rows.argmin(axis=1), starts + rows.argmax(axis=1))
+    steps = extremes(rotation)
     return Diagram(
         caption="The history of rotation in one event, after the demand factor.",
         x_label="step",

@@ -66,7 +66,8 @@ def _equations(model: "CrackGrowth") -> Iterator[str]:
     yield "da/dN = mean over the cycles of constant * dK^exponent, where dK > threshold"
     if "exponent[2]" in model.growth.numbers():
         yield "Of the two stages, the lower rate holds"
-    yield f"dK = Y{' * Mk' * bool(model.weld)} * stress_factor * stress range * sqrt(pi * a)"
+    yield f"dK = Y{' * Mk' * bool(model.weld)} * S * sqrt(pi * a)"
+    yield f"S = {model.loadings.factors} * the cycle's stress range"
     yield _SHAPES[model.crack.shape]
     if model.weld:
         yield _WELDS[model.weld.kind]
@@ -128,8 +129,10 @@ def _growth_diagram(
         lines.append(Line.of("inspection", "time", x=[each.time for each in done]))
     still = " At the mean inputs it does not grow to failure, or has failed from the start."
     diagram = Diagram(
-        caption="The crack of single members, with nothing known from inspections."
-        + still * ("at the mean inputs" not in ends),
+        caption="The crack of single members, with nothing known from inspections. A line that "
+        "ends below the critical size has reached the plate's width or thickness first."
+        + still
+        * ("at the mean inputs" not in ends),
         x_label=f"life ({unit})",
         y_label=f"{'half length' if model.crack.shape == 'centre' else 'size'} of the crack (mm)",
         lines=lines,

@@ -7,12 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from reliability.arrays import Values
+from reliability.arrays import FloatArray, IntArray, Values
 from reliability.probability.variables import Variables
 from reliability.tables import TextTable
 
 SN_CURVE, LOADING, CRACK_GROWTH = "sn-curve", "loading", "crack-growth"
 MEMBERS = 1000
+_STRETCHES = 600
 
 Role = Literal["main", "other", "bound", "level", "time", "failures", "runouts"]
 
@@ -71,3 +72,11 @@ def some_members(variables: Variables) -> Values:
 def as_constants(means: Values) -> Values:
     """One member's settings as plain numbers, which broadcast against any array."""
     return {key: np.reshape(value, ()) for key, value in means.items()}
+
+
+def extremes(values: FloatArray) -> IntArray:
+    """Where to draw a long series: at the highest and the lowest of each of its stretches."""
+    width = -(-values.size // _STRETCHES)
+    rows = np.pad(values, (0, -values.size % width), mode="edge").reshape(-1, width)
+    starts = width * np.arange(len(rows))
+    return np.union1d(starts + rows.argmin(axis=1), starts + rows.argmax(axis=1))

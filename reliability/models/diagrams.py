@@ -5,11 +5,12 @@ from collections.abc import Callable, Iterable, Mapping
 import numpy as np
 
 from reliability.arrays import FloatArray, Values
+from reliability.fatigue.psd import PSD
 from reliability.fatigue.spectra import Spectrum
 from reliability.fatigue.spectral_methods import DAMAGE_ALONE
 from reliability.models.block_loadings import BlockLoading
-from reliability.models.description import LOADING, MEMBERS, SN_CURVE, Diagram, Line, Role
-from reliability.models.loadings import YEAR, ConstantLoading
+from reliability.models.description import LOADING, MEMBERS, SN_CURVE, Diagram, Line, Role, extremes
+from reliability.models.loadings import YEAR, ConstantLoading, WeibullLoading
 from reliability.models.mixed_loading import Loadings
 from reliability.models.random_loadings import PSDLoading
 
@@ -17,7 +18,7 @@ Life = Callable[[FloatArray], FloatArray]
 """From a column of stresses to the cycles at each, with a column for each member."""
 
 _RAREST = 1e-10
-_MOST_SPECTRA, _MOST_POINTS = 6, 400
+_MOST_SPECTRA, _FEW_POINTS = 5, 50
 
 
 def stresses_around(marks: Iterable[float | FloatArray | None]) -> FloatArray:
@@ -86,9 +87,13 @@ def loading_diagram(
     elif isinstance(first, BlockLoading) and not others and not first.table.has_shares:
         count, period = first.cycles_per_block, "cycles in a block"
 
+    is_endless = spectral or any(
+        isinstance(part, WeibullLoading) and part.max_range is None for part in loadings.parts
+    )
+    rarest = _RAREST if is_endless else 0
     ranges = np.geomspace(1e-12, 1e12, 97)
     for _ in range(3):
-        if not (reached := np.flatnonzero(spectrum.moment(0, 1, ranges) > _RAREST)).size:
+        if not (reached := np.flatnonzero(spectrum.moment(0, 1, ranges) > rarest)).size:
             return {}
         last = ranges[reached[-1] : reached[-1] + 2]
         ranges = np.linspace(last[0], last[-1], 50)
@@ -115,20 +120,30 @@ def _densities(
     numbered.sort(key=lambda each: -each[1][1].get("share", 1.0))
     for number, (part, own) in numbered[:_MOST_SPECTRA]:
         if psd := part.psd.rms and part.psd:
-            # Mean densities over even bands, so that no narrow peak is lost between points.
-            edges = np.linspace(psd.frequency[0], psd.frequency[-1], _MOST_POINTS + 1)
-            density = np.diff(psd.variance_below(edges)) / np.diff(edges)
+            frequency, density = _traced(psd)
             level = factor * own.get("stress_factor", 1) * part.stress_rms(own) / psd.rms
             label = f"loading {number}" if parts[1:] else "at the mean inputs"
-            middles = (edges[1:] + edges[:-1]) / 2
-            lines.append(Line.of(label, "other" if lines else "main", middles, density * level**2))
+            lines.append(
+                Line.of(label, "other" if lines else "main", frequency, density * level**2)
+            )
+    is_log = all(part.psd.interpolation == "log-log" for part in parts)
+    frequencies = [f for line in lines for f in line.x]
     some = f" These are the {len(lines)} commonest of {len(parts)}." * (len(parts) > _MOST_SPECTRA)
     diagram = Diagram(
         caption=f"The one-sided spectrum of the stress, after the stress factor.{some}",
         x_label="frequency (Hz)",
         y_label=f"spectral density ({unit or 'stress'}\N{SUPERSCRIPT TWO} / Hz)",
         lines=lines,
-        log_x=False,
-        log_y=False,
+        log_x=is_log or 0 < 100 * min(frequencies, default=0) < max(frequencies, default=0),
+        log_y=is_log,
     )
     return {LOADING: diagram} if lines else {}
+
+
+def _traced(psd: PSD) -> FloatArray:
+    """Its corner points, and if they are few, enough between them to follow it on any axes."""
+    points, is_log = np.array([psd.frequency, psd.density]), psd.interpolation == "log-log"
+    if points.shape[1] < _FEW_POINTS:
+        steps = (np.geomspace if is_log else np.linspace)(points[:, :-1], points[:, 1:], 13, axis=2)
+        points = steps.reshape(2, -1)
+    return points[:, extremes(points[1])]

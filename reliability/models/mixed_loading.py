@@ -12,6 +12,7 @@ from reliability.fatigue.discrete import DiscreteSpectrum, RangeTable
 from reliability.fatigue.mean_stress import Correction
 from reliability.fatigue.spectra import ConstantSpectrum, MixedSpectrum, Spectrum
 from reliability.models.base import Numbered
+from reliability.models.block_loadings import BlockLoading
 from reliability.models.loadings import Loading, Needs
 from reliability.models.numeric import Numbers, Numeric, prefixed
 from reliability.models.stress_units import refuse_strain, require_unit, standard_unit
@@ -56,10 +57,18 @@ class Loadings(Numbered[Loading], Numeric):
             k: v for key, part in self.labelled() for k, v in prefixed(key, part.numbers()).items()
         }
 
+    @property
+    def factors(self) -> str:
+        """What multiplies a cycle's stress in a model, for its equations."""
+        has_own = any(part.stress_factor is not None for part in self.parts)
+        return "stress_factor" + " * its loading's stress_factor" * has_own
+
     def assumptions(self) -> list[str]:
         """What is taken of the cycles, each sentence once."""
         mixed = ["The loadings alternate, each for its share."] * bool(self.parts[1:])
-        return [*dict.fromkeys(part.assumption for part in self.parts), *mixed]
+        is_scaled = any(isinstance(part, BlockLoading) and part.scale for part in self.parts)
+        scaled = ["A block's stresses are its values times its scale."] * is_scaled
+        return [*dict.fromkeys(part.assumption for part in self.parts), *scaled, *mixed]
 
     def split(self, settings: Values) -> list[Values]:
         """Each part's settings."""

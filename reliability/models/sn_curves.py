@@ -7,8 +7,9 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reliability.arrays import FloatArray, Values
+from reliability.arrays import FloatArray, Number, Values
 from reliability.errors import InputError
+from reliability.fatigue.codes import USUAL_THICKNESS
 from reliability.fatigue.damage_rules import STRENGTH_CYCLES, Curve, cycles_to_failure
 from reliability.fatigue.spectra import ConstantSpectrum
 from reliability.guards import choice
@@ -154,12 +155,18 @@ class BaseCurve(Numeric):
         """The values of its own variables that give the curve as it is quoted."""
         return {name: np.float64(law.mean) for name, law in self.variables.items()}
 
+    def thickness_factor(self, settings: Values) -> Number:
+        """By which a thick plate's strength is divided."""
+        if "thickness" not in settings:
+            return 1.0
+        ratio = settings["thickness"] / settings.get("reference_thickness", USUAL_THICKNESS)
+        return np.maximum(ratio, 1) ** settings["thickness_exponent"]
+
     def _curve(self, settings: Values) -> Curve:
         curve = self._lines(settings)
         if "thickness" not in settings:
             return curve
-        ratio = settings["thickness"] / settings.get("reference_thickness", 25.0)
-        return curve.with_stresses_over(np.maximum(ratio, 1) ** settings["thickness_exponent"])
+        return curve.with_stresses_over(self.thickness_factor(settings))
 
     def _lines(self, settings: Values) -> Curve:
         raise NotImplementedError

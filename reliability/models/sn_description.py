@@ -4,20 +4,30 @@ from collections.abc import Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from reliability.arrays import FloatArray, Values
-from reliability.fatigue.damage_rules import AS_DRAWN, FALLING_RULES, cycles_to_failure
+from reliability.fatigue.damage_rules import (
+    AS_DRAWN,
+    FALLING_RULES,
+    JSSC_CUT_OFF,
+    cycles_to_failure,
+)
 from reliability.fatigue.spectra import ConstantSpectrum
 from reliability.models.code_curve import CodeCurve
 from reliability.models.description import Description, Diagram, Line, as_constants, some_members
 from reliability.models.diagrams import loading_diagram, sn_diagram, stresses_around
 from reliability.models.fitted_curve import FittedCurve
+from reliability.models.loadings import ConstantLoading
+from reliability.models.numeric import within
 from reliability.models.sn_notes import damaging_range
 from reliability.probability.variables import Variables
+from reliability.text import compact
 
 if TYPE_CHECKING:
     from reliability.models.sn import SN
 
-_FIRST_LINE = "N(S) follows the curve's first line"
+_FIRST_LINE = "N(S) follows the curve's line 1 alone"
 _RULES = {
     AS_DRAWN: "N(S) follows the curve as it is drawn, and is infinite where that ends",
     "miner": f"{_FIRST_LINE}, and is infinite below fatigue_limit",
@@ -27,6 +37,10 @@ _RULES = {
     "reppermund": f"{_FIRST_LINE}, and is infinite below fatigue_limit * (1 - D)^(1 / (slope - 1))",
     "mori": f"{_FIRST_LINE}, and is infinite below fatigue_limit * (1 - D^threshold_exponent)",
 }
+_NO_EXEMPTION = (
+    "The fatigue limit applies to a single constant loading alone. A spectrum is not exempted for "
+    "lying wholly below it."
+)
 _CORRECTIONS = {
     "goodman": "S is first divided by 1 - mean / ultimate_strength, if the mean is tensile",
     "walker": "S is first replaced by (2 * peak)^(1 - walker_exponent) * S^walker_exponent",
@@ -38,15 +52,20 @@ def describe_sn(model: "SN", variables: Variables) -> Description:
     means = as_constants(model.mean_settings(variables))
     part, loadings = model.curve, model.loadings
     unit = part.unit
-    limit = model.member_curve(means).fatigue_limit
-    levels = [] if limit is None else [Line.of("fatigue limit", "level", y=limit)]
+    limit, floor = model.member_curve(means).fatigue_limit, _harmless_below(model, means)
+    when = ", when new" * (model.rule in FALLING_RULES)
+    levels = [Line.of(f"no damage below this{when}", "level", y=floor)] * bool(floor)
+    if limit is not None and limit != floor:
+        levels.append(Line.of("fatigue limit", "level", y=limit))
+    lowest = f"At the mean inputs, N(S) is infinite below {compact(floor, 4)}{when}"
     rules = "The damage rules are as Mori (1997) gives them." * (model.rule != AS_DRAWN)
     return Description(
         name=f'S-N curve with the damage rule "{model.rule}"',
         source=" ".join(filter(None, ["Miner's linear sum of damage.", rules, part.source])),
-        equations=[*_equations(model)],
+        equations=[*_equations(model), *[lowest] * bool(floor)],
         assumptions=[
             *part.assumptions(),
+            *[_NO_EXEMPTION] * (isinstance(part, CodeCurve) and model.rule == AS_DRAWN),
             *loadings.assumptions(),
             "The order of the cycles has no effect.",
             *["The mean stress has no effect."] * (model.mean_stress == "none"),
@@ -57,17 +76,32 @@ def describe_sn(model: "SN", variables: Variables) -> Description:
     )
 
 
+def _cycles(model: "SN", settings: Values, ranges: FloatArray) -> FloatArray:
+    return cycles_to_failure(ConstantSpectrum(ranges), model.member_curve(settings), model.rule)
+
+
+def _harmless_below(model: "SN", means: Values) -> float:
+    """Whichever of its limits the rule takes for that, or zero."""
+    curve = model.member_curve(means)
+    limit, cut_off = (0.0 if x is None else float(x) for x in (curve.fatigue_limit, curve.cut_off))
+    limits = np.array([limit, cut_off, JSSC_CUT_OFF * limit])
+    return float(limits[np.isinf(_cycles(model, means, limits * (1 - 1e-9)))].max(initial=0))
+
+
 def _equations(model: "SN") -> Iterator[str]:
     rate = "mean over the cycles of 1 / N(S)"
     if model.rule in FALLING_RULES:
         yield f"cycles = critical_damage * integral over D from 0 to 1 of dD / ({rate})"
     else:
         yield f"cycles = critical_damage / ({rate})"
-    yield "S = stress_factor * the cycle's stress range"
+    yield f"S = {model.loadings.factors} * the cycle's stress range"
     if model.mean_stress in _CORRECTIONS:
         yield _CORRECTIONS[model.mean_stress]
     if model.curve.thickness is not None:
-        yield "S is multiplied by max(thickness / reference_thickness, 1)^thickness_exponent"
+        yield (
+            "The curve's stresses are divided by max(thickness / reference_thickness, 1)^"
+            "thickness_exponent. The table of its lines has that in it already"
+        )
     yield _RULES[model.rule]
     if model.rule == "mori" and model.threshold_exponent is None:
         yield "threshold_exponent = 0.028 * (strength at 2e6 cycles, in MPa)^0.83"
@@ -76,16 +110,23 @@ def _equations(model: "SN") -> Iterator[str]:
 def _curve_diagram(
     model: "SN", variables: Variables, means: Values, unit: str
 ) -> dict[str, Diagram]:
-    def cycles(settings: Values, ranges: FloatArray) -> FloatArray:
-        return cycles_to_failure(ConstantSpectrum(ranges), model.member_curve(settings), model.rule)
-
+    cycles = partial(_cycles, model)
     part, curve = model.curve, model.member_curve(means)
     damaging = damaging_range(model.spectrum(means), curve, means)
     marks = [damaging, *curve.knees, curve.fatigue_limit, curve.cut_off]
     curves = {"at the mean inputs": partial(cycles, means)}
-    beside = [Line.of("mean range, weighted by damage", "level", y=damaging)] * bool(damaging > 0)
+    # That mean is weighted by one straight line, so on any other curve it would mislead.
+    is_straight = model.rule == "modified-miner" or (
+        model.rule == AS_DRAWN and not curve.knees and curve.cut_off is None
+    )
+    beside = []
+    if isinstance(model.loading, ConstantLoading):
+        beside.append(Line.of("the loading", "level", y=damaging))
+    elif is_straight:
+        beside.append(Line.of("mean range, weighted by damage", "level", y=damaging))
     if isinstance(part, FittedCurve):
-        tests, ranges = part.tests.tests, part.tested_ranges
+        tests = part.tests.tests
+        ranges = part.tested_ranges / part.thickness_factor(within("curve", means))
         marks += [ranges.min(), ranges.max()]
         for label, role, chosen in (
             ("failure", "failures", ~tests.is_runout),
@@ -105,7 +146,7 @@ def _curve_diagram(
         curves,
         partial(cycles, model.settings(some_members(variables))),
         beside,
-        caption="The S-N curve as the rule uses it, with any thickness effect. The scatter is that "
-        f"of the curve alone.{falls * (model.rule in FALLING_RULES)}",
+        caption="The S-N curve as the rule uses it, with any thickness effect on it and any tests. "
+        f"The scatter is that of the curve alone.{falls * (model.rule in FALLING_RULES)}",
         y_label="stress range" + f" ({unit})" * bool(unit),
     )

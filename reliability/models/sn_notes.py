@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reliability.arrays import Values
+from reliability.fatigue.codes import USUAL_THICKNESS
 from reliability.fatigue.damage_rules import AS_DRAWN, Curve, cycles_to_failure
 from reliability.fatigue.spectra import Spectrum
 from reliability.models.base import AS_GIVEN, Figure
@@ -51,7 +52,7 @@ class Typical:
             yield Figure("cycles_per_year", "cycles in a year", "1", yearly)
         if isinstance(first, BlockLoading) and not others:
             is_record = isinstance(first, HistoryLoading)
-            what = "record, with its residue repeated" if is_record else "histogram"
+            what = "record, with its residue repeated" if is_record else "block"
             yield Figure("cycles_per_block", f"cycles in the {what}", "1", first.cycles_per_block)
 
     def warnings(self) -> Iterator[str]:
@@ -92,7 +93,11 @@ class Typical:
     def _slips(self) -> Iterator[str]:
         thickness, reference, scatter = (
             np.sum(self.settings.get(f"curve.{key}", usual))
-            for key, usual in (("thickness", 25), ("reference_thickness", 25), ("log10_std", 0))
+            for key, usual in (
+                ("thickness", USUAL_THICKNESS),
+                ("reference_thickness", USUAL_THICKNESS),
+                ("log10_std", 0),
+            )
         )
         if thickness < reference / 10:
             yield (

@@ -68,6 +68,8 @@ def _number(value: float, digits: int) -> str:
 
 def index_cell(beta: float, lower: float, upper: float, digits: int = 3) -> str:
     """Beta, or its bound where one side was never seen."""
+    if np.isinf(beta) and lower == -np.inf and upper == np.inf:
+        return "-"
     if beta == np.inf and np.isfinite(lower):
         return f"> {math.floor(100 * lower) / 100:.2f}"
     if beta == -np.inf and np.isfinite(upper):

@@ -48,7 +48,10 @@ def verdict_sentence(result: xr.Dataset) -> str:
         life = result.required_life
         what += f" {'up to' if annual else 'at'} {compact(life.item())} {life.units}"
     interval = f" ({with_interval(*ends)[1]})" * bool(np.isfinite(ends).all())
-    return f"{what} is {index_cell(*ends)}{interval}, which {_MEANING[verdict]}."
+    # Enough digits that a near miss does not read as the target itself.
+    target = float(target_of(result))  # type: ignore[arg-type]
+    digits = next((n for n in range(3, 9) if round(ends[0], n) != round(target, n)), 3)
+    return f"{what} is {index_cell(*ends, digits)}{interval}, which {_MEANING[verdict]}."
 
 
 def plan_sentence(result: xr.Dataset) -> str:
@@ -87,4 +90,7 @@ def _factors(result: xr.Dataset) -> TextTable:
                 compact(row.design_value.item(), 4),
                 fixed(row.partial_factor.item()),
             )
+    if any(row[-1] == "-" for row in table.rows):
+        bare = "A variable with no factor must be taken at its design value."
+        table.caption = f"{table.caption}. {bare}" if table.caption else bare
     return table

@@ -14,12 +14,13 @@ _OTHERS = (ACCENT, "--"), ("#009e73", "-."), ("#b0478c", ":"), ("#56a0d3", (0, (
 def draw_diagram(axes: Axes, diagram: Diagram) -> None:
     """Each role has its own kind of line, so that it reads in greyscale."""
     others = itertools.cycle(_OTHERS)
+    levels = itertools.cycle([(0, (1, 2)), (0, (6, 2, 1, 2))])
     for line in diagram.lines:
         label = f" {printable(line.label)}"
         if line.role == "level":
             for y in line.y:
                 if y > 0 or not diagram.log_y:
-                    axes.axhline(y, color=MARK, lw=1, ls=(0, (1, 2)), label=label)
+                    axes.axhline(y, color=MARK, lw=1, ls=next(levels), label=label)
         elif line.role == "time":
             for x in line.x:
                 axes.axvline(x, color=MARK, lw=3, alpha=0.25, label=label)

@@ -1,11 +1,13 @@
 """What the report opens with: the verdict, and the figures that an engineer signs."""
 
+import math
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
 import xarray as xr
 
+from reliability.errors import InputError
 from reliability.report.cells import index_cell, probability_cells, rounded_down, with_interval
 from reliability.report.design_table import plan_sentence, verdict_sentence
 from reliability.report.parts import (
@@ -17,7 +19,8 @@ from reliability.report.parts import (
     with_life_dimension,
 )
 from reliability.report.sweep_table import verdict_counts
-from reliability.text import listed, printable
+from reliability.studies.basis import basis_of
+from reliability.text import listed, printable, quoted
 
 _NO_VERDICT = "NO VERDICT"
 
@@ -35,8 +38,7 @@ class Lead:
 def lead_of(result: xr.Dataset) -> Lead:
     """A sweep passes only if every point does."""
     lead = _of_sweep(result) if sweep_dims(result) else _of_point(result)
-    if chosen := [k for k, v in result.coords.items() if not v.ndim and k != "design_life"]:
-        lead.cautions.append(f"This is a part of a sweep: {_place(result, chosen)}.")
+    lead.cautions += _about_a_part(result)
     if result.pf.notnull().any() and result.pf_lower.isnull().all():
         lead.cautions.append("The method is an approximation with no interval, and so is all this.")
     if "pf_uninspected" in result:
@@ -46,6 +48,28 @@ def lead_of(result: xr.Dataset) -> Lead:
     if "plan_verdict" in result and "verdict" in result:
         lead.cautions.append("The verdict takes no credit for inspections that are only planned.")
     return lead
+
+
+def _about_a_part(result: xr.Dataset) -> list[str]:
+    """A selection from a sweep must not pass for the whole, or for the case as it is written."""
+    basis = basis_of(result)
+    for key in basis.swept if basis else ():
+        if key not in result.coords and f"variables.{key}" not in result.coords:
+            raise InputError(
+                f"the result no longer says which value of {quoted(key)} it is for. Select with "
+                ".sel, and without drop=True."
+            )
+    chosen = [
+        key for key, value in result.coords.items() if not value.ndim and key != "design_life"
+    ]
+    points = math.prod(result.sizes[dim] for dim in sweep_dims(result))
+    if not chosen and (not basis or points == basis.points):
+        return []
+    some = f" It has {points:,} of the {basis.points:,} points." if basis else ""
+    return [
+        f"This is a part of a sweep{': ' * bool(chosen)}{_place(result, chosen)}.{some} The "
+        "figures above are for it alone. The title, the warnings and the command are the whole's."
+    ]
 
 
 def _of_point(result: xr.Dataset) -> Lead:
@@ -85,7 +109,7 @@ def _of_sweep(result: xr.Dataset) -> Lead:
         if unknown := int(np.isnan(lives).sum()) - errors:
             lead.cautions.append(f"{unknown:,} point(s) have no allowable life, and may be worse.")
     lead.figures += _target(result)
-    lead.figures.append(("Sweep", f"{result.point_error.size:,} points, over {keys}"))
+    lead.figures.append(("Sweep", f"{result.point_error.size:,} point(s), over {keys}"))
     if errors:
         lead.cautions.append(f"{errors:,} point(s) could not be worked out, and may be worse.")
     return lead
@@ -96,7 +120,7 @@ def _target(result: xr.Dataset) -> list[tuple[str, str]]:
         return []
     betas = np.unique(target.to_numpy()[target.notnull().to_numpy()])
     label = "Target annual beta" if "target_beta_annual" in result else "Target beta"
-    return [(label, listed(f"{beta:.4g}" for beta in betas))]
+    return [(label, listed(f"{beta:.4g}" for beta in betas))] * bool(betas.size)
 
 
 def _why_none(result: xr.Dataset) -> str:

@@ -24,7 +24,7 @@ from reliability.report.figures import draw_both
 from reliability.report.lead import lead_of
 from reliability.report.map_figure import draw_map
 from reliability.report.parts import MOST_VARIABLES, sweep_dims
-from reliability.report.reproduction import command, provenance_tables
+from reliability.report.reproduction import assignments, command, provenance_tables
 from reliability.report.saving import REPORT_FORMATS
 from reliability.report.sweep_figure import draw_answer
 from reliability.report.sweep_table import sweep_tables
@@ -75,6 +75,8 @@ def _contents(result: xr.Dataset, basis: Basis | None) -> dict[str, Any]:
         "lead": lead_of(result),
         "warnings": all_warnings(result),
         "is_sweep": is_sweep,
+        "has_inspections": "pf_uninspected" in result or "pf_planned" in result,
+        "changes": assignments(result),
         "curves": _image(lambda figure: draw_both(figure, result), 3.5),
         "drivers": None,
         "diagrams": [

@@ -36,12 +36,15 @@ def provenance_tables(result: xr.Dataset) -> list[TextTable]:
     return [facts, files]
 
 
+def assignments(result: xr.Dataset) -> list[str]:
+    """The values that replaced the file's, as `--set` takes them."""
+    return [f"{key}={_as_toml(value)}" for key, value in _table_in(result, "overrides").items()]
+
+
 def command(result: xr.Dataset) -> str:
     """For a POSIX shell, with the scenario's text saved as scenario.toml."""
-    words = ["reliability", "run", "scenario.toml"]
-    for key, value in _table_in(result, "overrides").items():
-        words += ["--set", f"{key}={_as_toml(value)}"]
-    return shlex.join([*words, "--report", "report.html"])
+    changes = [word for each in assignments(result) for word in ("--set", each)]
+    return shlex.join(["reliability", "run", "scenario.toml", *changes, "--report", "report.html"])
 
 
 def _table_in(result: xr.Dataset, attribute: str) -> dict[str, Any]:

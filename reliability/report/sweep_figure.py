@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
 from reliability.report.axes import (
     MARK,
@@ -81,23 +82,37 @@ def _draw_lines(axes: Axes, result: xr.Dataset, name: str, along: str) -> np.nda
     chosen = lines[np.linspace(0, count - 1, min(count, _MOST_LINES)).round().astype(int)]
     colours = colormaps["viridis"](np.linspace(0, 0.72, chosen.size))
     styles = zip(chosen, colours, _MARKERS, itertools.cycle(_DASHES), strict=False)
-    drawn = [np.empty(0)]
+    drawn, bounds = [np.empty(0)], {}
+    # No line may join two lives across an inspection, at which Pf peaks.
+    is_apart = is_text or (along == "design_life" and "pf_uninspected" in result)
     for index, colour, marker, dashes in styles:
         line = result.isel(dict(zip(others, np.unravel_index(index, shape), strict=True)))
         value, lower, upper = with_ends(line, name)
         # Where no sample failed there is a bound, but no estimate to draw.
         seen = np.isfinite(value) & ((value > 0) | (name != "pf"))
+        for mark, ends, where in (
+            ("^", lower, value == np.inf),
+            ("v", upper, ~seen & (value <= 0)),
+        ):
+            if (where := where & np.isfinite(ends) & (lower < upper)).any():
+                label = f"{'lower' if mark == '^' else 'upper'} bound"
+                axes.plot(x[where], ends[where], mark, color=colour, mfc="none")
+                bounds[label] = Line2D([], [], ls="", marker=mark, color=MARK, mfc="none")
+                drawn.append(ends[where])
         value, lower, upper = (np.where(seen, each, np.nan) for each in (value, lower, upper))
         label = ", ".join(value_label(line[dim].item()) for dim in others)
-        marks = {"marker": marker, "ms": 3.5, "markevery": max(1, x.size // 15)}
-        axes.plot(x, value, color=colour, ls="" if is_text else dashes, lw=1.3, **marks)  # type: ignore[arg-type]
-        axes.lines[-1].set_label(f" {label}")  # matplotlib hides a label that starts with "_".
-        if is_text or x.size == 1:
+        marks = {"marker": marker, "ms": 3.5, "markevery": 1 if is_apart else max(1, x.size // 15)}
+        axes.plot(x, value, color=colour, ls="" if is_apart else dashes, lw=1.3, **marks)  # type: ignore[arg-type]
+        if others:  # With a space, since matplotlib hides a label that starts with "_".
+            axes.lines[-1].set_label(f" {label}")
+        if is_apart or x.size == 1:
             axes.vlines(x, lower, upper, color=colour, alpha=0.5)
         else:
             axes.fill_between(x, lower, upper, color=colour, alpha=0.2, lw=0)
         drawn += [value, lower, upper]
-    if others and count:
+    for label, handle in bounds.items():
+        axes.add_line(handle).set_label(label)
+    if (others or bounds) and count:
         title = ", ".join(map(printable, others)) + f" ({chosen.size} of {count:,})" * (
             chosen.size < count
         )

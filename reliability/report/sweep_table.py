@@ -5,6 +5,7 @@ from collections import Counter
 import numpy as np
 import xarray as xr
 
+from reliability.arrays import IntArray
 from reliability.report.cells import index_cell, probability_cells, with_interval
 from reliability.report.parts import (
     at_life,
@@ -26,7 +27,13 @@ def sweep_tables(result: xr.Dataset, most: int) -> list[TextTable]:
     shape = [result.sizes[dim] for dim in dims]
     count = int(np.prod(shape))
     rows = []
-    for index in _spread(count, most):
+    is_poor = result.point_error != ""
+    if "verdict" in result:
+        is_poor |= result.verdict != "pass"
+    # Those that fail have the first claim on the rows.
+    poor, sound = (np.flatnonzero(x.transpose(*dims)) for x in (is_poor, ~is_poor))
+    first = poor[_spread(poor.size, most)]
+    for index in np.union1d(first, sound[_spread(sound.size, most - first.size)]):
         point = result.isel(dict(zip(dims, np.unravel_index(index, shape), strict=True)))
         cells = (_of_design(point) if target_of(result) is not None else {}) or _of_curve(point)
         if point.point_error.item():
@@ -37,6 +44,8 @@ def sweep_tables(result: xr.Dataset, most: int) -> list[TextTable]:
         table.add_row(*row.values())
     if len(rows) < count:
         table.caption = f"These are {len(rows)} of {count:,} points."
+        if poor.size:
+            table.caption += f" They include {first.size} of the {poor.size:,} that do not pass."
     return [table]
 
 
@@ -51,8 +60,8 @@ def verdict_counts(result: xr.Dataset) -> str:
     return f"Against {against}: {listed(counts)}."
 
 
-def _spread(count: int, most: int) -> list[int]:
-    return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int)).tolist()
+def _spread(count: int, most: int) -> IntArray:
+    return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(np.int64))
 
 
 def _of_design(point: xr.Dataset) -> dict[str, str]:

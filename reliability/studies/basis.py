@@ -18,13 +18,18 @@ BASIS = "basis"
 
 @dataclass(frozen=True, kw_only=True)
 class Basis:
-    """Of the case as it is written. `swept` has the keys that a sweep then replaces."""
+    """Of the case as it is written. `swept` has the keys that a sweep then replaces.
+
+    `points` is the size of that sweep, and `inspections` has the times of those that were made.
+    """
 
     model: Description
     variables: list[TextTable]
     settings: list[TextTable]
     analysis: TextTable
     swept: list[str]
+    points: int
+    inspections: list[float]
 
 
 def stored_basis(sweep: Sweep) -> str:
@@ -44,6 +49,8 @@ def stored_basis(sweep: Sweep) -> str:
             settings=case.model.tables(),
             analysis=analysis,
             swept=[axis.key for axis in sweep.axes],
+            points=sweep.size,
+            inspections=[*case.problem.monitoring.times] if case.problem.monitoring else [],
         )
     return json.dumps(asdict(basis), separators=(",", ":"))
 

@@ -67,7 +67,7 @@ def design_factors(
         record.fields["characteristic_life"] = labelled(
             (), nominal, "life at the characteristic values", problem.life_unit
         )
-        is_known = 0 < nominal < np.inf and 0 < life < np.inf
+        is_known = exists and 0 < nominal < np.inf and 0 < life < np.inf
         record.fields |= with_ends(
             "design_fatigue_factor", (), np.where(is_known, ratios, np.nan), "design fatigue factor"
         )

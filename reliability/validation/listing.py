@@ -19,7 +19,8 @@ _HEAD = f"""\
 
 `reliability validate` works out the values below anew, and exits with 1 if any is further from its
 reference than is allowed. Name a source, as in `reliability validate goto`, for that one alone.
-`--json` gives the same for programs, and `--markdown` gives this page.
+`--json` gives the same for programs, and `--markdown` gives this page. The cruciform joints need
+the extra `fe`; without it they are left out, and the command says so.
 
 {KEY}
 

@@ -113,8 +113,8 @@ def test_tests_of_amplitudes_are_drawn_as_ranges():
             lambda s: 1e6 * np.exp(-s / 20),
         ),
         (
-            rel.HistogramLoading(ranges=[10.01, 30], counts=[70, 5]),
-            lambda s: np.where(s <= 20.02, 75, 5),
+            rel.HistogramLoading(ranges=[10.01, 30], counts=[7e12, 5]),
+            lambda s: np.where(s <= 20.02, 7e12, 5),
         ),
     ],
 )
@@ -125,11 +125,12 @@ def test_the_load_spectrum_is_after_the_stress_factor(loading, exact):
     assert ranges.max() > 59.9
 
 
-def test_the_spectral_density_holds_the_variance():
+def test_the_spectral_density_holds_the_variance_and_its_peak():
     loading = rel.PSDLoading(psd=rel.PSD([1, 2, 2.001, 2.002, 3], [1, 1, 999, 1, 1]), rms=7)
     result = quick(rel.SN(curve=CURVE, loading=loading, stress_factor=2))
-    ((_, density),) = lines(rel.plot_loading, result, "at the mean inputs")
-    assert 2 * density.mean() == pytest.approx(14**2, rel=1e-4)
+    ((frequency, density),) = lines(rel.plot_loading, result, "at the mean inputs")
+    assert np.trapezoid(density, frequency) == pytest.approx(14**2, rel=1e-3)
+    assert density.max() / density.min() == pytest.approx(999, rel=1e-5)
 
 
 def test_a_long_history_of_rotation_keeps_its_peaks():
@@ -181,3 +182,34 @@ def test_the_crack_follows_the_closed_form():
 def test_a_figure_that_does_not_apply_says_why(kolenda_b, call, message):
     with pytest.raises(rel.InputError, match=message):
         call(kolenda_b)
+
+
+@pytest.mark.parametrize(
+    ("rule", "floor"), [("as-drawn", 28.7), ("miner", 52.3), ("haibach", None)]
+)
+def test_the_load_spectrum_shows_the_level_that_governs(rule, floor):
+    loading = rel.WeibullLoading(shape=1, scale=9)
+    curve = rel.CodeCurve(code="EN 1993-1-9", detail=71, log10_std=0.2)
+    result = quick(rel.SN(curve=curve, loading=loading, rule=rule))
+    found = [line[1, 0] for line in lines(rel.plot_loading, result, "no damage below this")]
+    assert found == pytest.approx([floor] * bool(floor), abs=0.05)
+    assert not lines(rel.plot_sn_curve, result, "mean range, weighted by damage")
+
+
+def test_no_line_joins_two_lives_across_an_inspection(root):
+    overrides = {"analysis.design_life": [5, 10, 20, 30], "analysis.target_cov": 0.2}
+    result = rel.run(root / "scenarios/inspection.toml", overrides=overrides)
+    ((lives, _),) = lines(rel.plot_pf, result, "simulation")
+    np.testing.assert_array_equal(lives, [5, 10, np.nan, 20, 30])
+
+
+def test_a_sweep_shows_bounds_where_all_or_none_failed(unit_normal):
+    variables, sweep = {"x": unit_normal, "k": 0}, {"k": [-9, 0, 9]}
+    result = rel.failure_probability(rel.Margin("k + x"), variables, samples=100, sweep=sweep)
+    marks = {
+        line.get_marker(): line.get_xydata() for line in drawn(rel.plot_beta, result).lines[::-1]
+    }
+    # With none in 100, the upper end of Clopper and Pearson's interval is 0.0362.
+    np.testing.assert_allclose(
+        [marks["v"][0], marks["^"][0]], [[-9, -1.796], [9, 1.796]], atol=1e-3
+    )

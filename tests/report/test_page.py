@@ -12,6 +12,7 @@ import reliability as rel
 from reliability.cli.app import app
 from reliability.report.lead import lead_of
 from reliability.report.page import report_page
+from reliability.report.sweep_table import sweep_tables
 
 TARGET = "target_beta = 2\nrequired_life = 300\n"
 HOSTILE = (
@@ -190,3 +191,27 @@ def test_in_a_browser_it_is_offline_fits_a4_and_keeps_text_as_text(root, tmp_pat
         pdf = page.pdf(prefer_css_page_size=True)
     sizes = {*re.findall(rb"/MediaBox \[0 0 ([\d.]+) ([\d.]+)\]", pdf)}
     assert [[*map(float, size)] for size in sizes] == [pytest.approx([595.3, 841.9], abs=1)]
+
+
+def test_a_part_of_a_sweep_cannot_pass_for_the_whole(unit_normal):
+    result = rel.failure_probability(
+        rel.Margin("k + x"), {"x": unit_normal, "k": 1}, method="form", target_beta=3,
+        sweep={"k": [4, 5, 2.9999, 6]},
+    )  # fmt: skip
+    assert "part of a sweep" not in " ".join(lead_of(result).cautions)
+    assert "It has 2 of the 4 points" in lead_of(result.sel(k=[4, 5])).cautions[0]
+    with pytest.raises(rel.InputError, match='which value of "k"'):
+        report_page(result.sel(k=4, drop=True))
+    assert lead_of(result.sel(k=2.9999)).sentence == "Beta is 2.9999, which misses the target."
+    assert [row[0] for row in sweep_tables(result, 2)[0].rows] == ["4", "2.9999"]
+
+
+def test_the_equations_and_the_factors_leave_nothing_out():
+    model = rel.SN(
+        curve=rel.CodeCurve(code="EN 1993-1-9", detail=80, log10_std=0.2),
+        loading=rel.ConstantLoading(range=60, stress_factor=1.5),
+    )
+    page = report_page(rel.failure_probability(model, {}, 1e6, target_beta=3))
+    assert "S = stress_factor * its loading's stress_factor *" in section(page, "model")
+    assert "N(S) is infinite below 58.94" in section(page, "model")  # 80 x (2 / 5)^(1 / 3)
+    assert "with no factor must be taken at its design value" in section(page, "curve")
