@@ -108,6 +108,8 @@ def _draw_inspections(
     if as_index and "target_beta_annual" in rows:
         curves["beta_annual_planned"] = "annual, under the plan", _PLANNED, ":", "^"
     drawn, lives, planned = [], rows.design_life.to_numpy(), []
+    # A plan ends at the required life, after which Pf rises faster than a straight line shows.
+    end = [rows.required_life.item()] if "required_life" in rows else []
     if "inspection_time" in rows:
         planned = np.unique(rows.inspection_time.dropna("inspection")).tolist()
     for key, (label, colour, line, marker) in curves.items():
@@ -115,7 +117,7 @@ def _draw_inspections(
             values = rows[key].where(np.isfinite(rows[key]) & (as_index | (rows[key] > 0)))
             drawn.append(values.to_numpy())
             style = {"color": colour, "ls": line, "marker": marker, "ms": 4, "lw": 1.2}
-            times = (made + planned) * key.endswith("planned")
+            times = (made + planned + end) * key.endswith("planned")
             axes.plot(*_broken(times, lives, drawn[-1]), label=label, **style)  # type: ignore[arg-type]
     for times, colour, label in (
         (made, INK, "inspection"),

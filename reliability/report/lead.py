@@ -109,7 +109,12 @@ def _of_sweep(result: xr.Dataset) -> Lead:
         if unknown := int(np.isnan(lives).sum()) - errors:
             lead.cautions.append(f"{unknown:,} point(s) have no allowable life, and may be worse.")
     lead.figures += _target(result)
-    lead.figures.append(("Sweep", f"{result.point_error.size:,} point(s), over {keys}"))
+    lead.figures.append(
+        (
+            "Sweep",
+            f"{result.point_error.size:,} point{'s' * (result.point_error.size > 1)}, over {keys}",
+        )
+    )
     if errors:
         lead.cautions.append(f"{errors:,} point(s) could not be worked out, and may be worse.")
     return lead
