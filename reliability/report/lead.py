@@ -101,7 +101,8 @@ def _of_sweep(result: xr.Dataset) -> Lead:
         lead = Lead(word.upper() + " IN PART" * (len(verdicts) > 1), verdict_counts(result))
     keys = ", ".join(map(printable, dims))
     if "allowable_life" in result and result.allowable_life.notnull().any():
-        lives = result.allowable_life.transpose(*dims).to_numpy()
+        signed = result.allowable_life_lower.fillna(result.allowable_life)
+        lives = signed.where(result.allowable_life.notnull()).transpose(*dims).to_numpy()
         index = np.unravel_index(np.nanargmin(lives), lives.shape)
         point = result.isel(dict(zip(dims, index, strict=True)))
         text = f"{_allowable(point)} That is at {_place(point, dims)}."
