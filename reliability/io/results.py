@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -54,6 +55,8 @@ def require_whole(result: Any) -> None:
         )
     if not result.pf.size or "variable" not in result.dims:
         raise InputError("the result is empty, or is of one variable. Select more of it.")
+    if "design_life" in result.coords and not np.isfinite(result.design_life).all():
+        raise InputError("the result has a design life that is not a number. Run it again.")
 
 
 def save_result(result: xr.Dataset, path: str | PathLike[str]) -> None:

@@ -136,6 +136,7 @@ def test_a_stored_basis_still_gives_its_figures(root):
     [
         (lambda result: result.assign_attrs(basis='{"model": 1}'), '"basis" of the result is dam'),
         (lambda result: result.assign_attrs(overrides="{"), '"overrides" of the result is dam'),
+        (lambda r: r.assign_coords(design_life=r.design_life * float("nan")), "not a number"),
         (lambda result: result.drop_vars("beta"), "lacks beta"),
         (lambda result: result.drop_vars("p_safe_region_upper"), "lacks p_safe_region_upper"),
         (lambda result: xr.Dataset(attrs=result.attrs), "expected a result"),
