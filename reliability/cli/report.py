@@ -26,7 +26,7 @@ def report(
                 'is a scenario, not a result. Use "reliability run" with --report FILE.html.',
                 file=str(result),
             )
-        from reliability.io.results import open_result, require_whole
+        from reliability.io.results import open_result
         from reliability.report.page import save_report
         from reliability.report.saving import REPORT_FORMATS
 
@@ -34,6 +34,5 @@ def report(
         target = output or result.with_suffix(".html")
         check_outputs(result, [target], REPORT_FORMATS)
         with located(file=str(result)):
-            require_whole(opened)
             save_report(opened, target)
         tell(f"Wrote {target}")

@@ -137,15 +137,15 @@ def _shortfalls(
     pf: Probability, lives: FloatArray, is_updated: np.ndarray, unit: str, budget: Budget
 ) -> Iterator[str]:
     unseen = is_updated & (pf.value == 0)
-    at = partial(at_lives, lives.tolist(), unit=unit)
+    at = partial(at_lives, lives, unit=unit)
     if unseen.any():
         yield (
-            f"No failure after the inspections was found{at(unseen.tolist())}. That does not make "
+            f"No failure after the inspections was found{at(unseen)}. That does not make "
             f"Pf zero: use the upper end of the interval, {compact(pf.upper[unseen].max(), 4)}."
         )
     if (target := budget.target_cov) and (missed := is_updated & ~unseen & (pf.cov > target)).any():
         yield (
             f"After the inspections, the target COV of {compact(100 * target)} % was missed"
-            f"{at(missed.tolist())}, with max_samples = {budget.most:,}. Raise max_samples or "
+            f"{at(missed)}, with max_samples = {budget.most:,}. Raise max_samples or "
             "accept the wider interval."
         )

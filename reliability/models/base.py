@@ -208,7 +208,7 @@ class Configured(Tabulated):
                 if not isinstance(value, Numbered):
                     yield key, type(value).__name__
                 yield from ((f"{key}.{inner}", text) for inner, text in value.listed_settings())
-            elif value is not None and key != "warnings":
+            elif value is not None:
                 yield key, setting_text(value)
 
     def setting_path(self, path: Sequence[str]) -> tuple[str, ...]:

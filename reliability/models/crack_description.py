@@ -17,7 +17,10 @@ from reliability.models.description import (
     some_members,
 )
 from reliability.models.diagrams import loading_diagram
+from reliability.models.growth_law import SCATTER
 from reliability.models.inspections import Inspections
+from reliability.models.numeric import within
+from reliability.models.stress_units import MPA
 from reliability.probability.variables import Variables
 from reliability.tables import TextTable, new_table
 from reliability.text import compact
@@ -57,7 +60,7 @@ def describe_crack(
         assumptions=[*_assumptions(model), *model.loadings.assumptions()],
         tables=[_law_table(model, means)],
         diagrams=_growth_diagram(model, variables, means, unit, follow)
-        | loading_diagram(model.loadings, means, spectrum, "MPa", []),
+        | loading_diagram(model.loadings, means, spectrum, MPA, []),
     )
 
 
@@ -79,8 +82,8 @@ def _assumptions(model: "CrackGrowth") -> Iterator[str]:
     yield "Failure is the critical size, or the plate's limit. There is no check of fracture."
     if model.crack.shape == "surface":
         yield "The stress intensity holds to 80 % of the thickness, and half the width."
-    if "growth_scatter" in model.growth.variables:
-        yield "growth_scatter counts the standard deviations of the logarithm of the growth rate."
+    if SCATTER in model.growth.variables:
+        yield f"{SCATTER} counts the standard deviations of the logarithm of the growth rate."
     if Inspections.of(model.inspections).parts or model.plan:
         yield (
             "Inspections miss a crack independently of each other, and the member stood at each. "
@@ -89,7 +92,7 @@ def _assumptions(model: "CrackGrowth") -> Iterator[str]:
 
 
 def _law_table(model: "CrackGrowth", means: Values) -> TextTable:
-    law = model.cracks(means).growing.law
+    law = model.growth.law(within("growth", means))
     table = new_table(
         "stage",
         "constant (mm a cycle)",
@@ -107,10 +110,10 @@ def _growth_diagram(
     model: "CrackGrowth", variables: Variables, means: Values, unit: str, follow: Follow
 ) -> dict[str, Diagram]:
     drawn = some_members(variables)
-    lives = np.broadcast_to(follow(drawn, np.empty(0))[0], MEMBERS)
+    by_life = np.argsort(np.fmax(np.broadcast_to(follow(drawn, np.empty(0))[0], MEMBERS), 0))
     members = {"at the mean inputs": variables.at_means()}
     for share in _FRACTILES * (not model.names.isdisjoint(variables.random)):
-        i = np.argsort(np.fmax(lives, 0))[round(share * MEMBERS)]
+        i = by_life[round(share * MEMBERS)]
         label = f"at the {100 * share:g} % fractile of life"
         members[label] = {k: v[i : i + 1] if v.ndim else v for k, v in drawn.items()}
     ends = {label: follow(each, np.empty(0))[0][0] for label, each in members.items()}

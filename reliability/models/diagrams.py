@@ -10,7 +10,7 @@ from reliability.fatigue.spectra import Spectrum
 from reliability.fatigue.spectral_methods import DAMAGE_ALONE
 from reliability.models.block_loadings import BlockLoading
 from reliability.models.description import LOADING, MEMBERS, SN_CURVE, Diagram, Line, Role, extremes
-from reliability.models.loadings import YEAR, ConstantLoading, WeibullLoading
+from reliability.models.loadings import ConstantLoading, WeibullLoading
 from reliability.models.mixed_loading import Loadings
 from reliability.models.random_loadings import PSDLoading
 
@@ -34,7 +34,7 @@ def stresses_around(marks: Iterable[float | FloatArray | None]) -> FloatArray:
 def sn_diagram(
     stresses: FloatArray,
     curves: Mapping[str, Life],
-    members: Life | None,
+    members: Life,
     beside: list[Line],
     *,
     caption: str,
@@ -56,7 +56,7 @@ def sn_diagram(
         line(label, "other" if i else "main", cycles)
         for i, (label, cycles) in enumerate(zip(curves, lives, strict=True))
     ]
-    if members and (drawn := members(column)).shape[-1] == MEMBERS:
+    if (drawn := members(column)).shape[-1] == MEMBERS:
         bounds = np.quantile(np.fmax(drawn, 0), [0.025, 0.975], axis=1, method="nearest")
         lines += [line("95 % of the members", "bound", cycles) for cycles in bounds]
     diagram = Diagram(
@@ -83,7 +83,7 @@ def loading_diagram(
         return {}
     count, period = 1.0, "share of the cycles"
     if first.has_rate:
-        count, period = float(np.sum(sum(loadings.rates(means)))) * YEAR, "cycles a year"
+        count, period = loadings.cycles_per_year(means), "cycles a year"
     elif isinstance(first, BlockLoading) and not others and not first.table.has_shares:
         count, period = first.cycles_per_block, "cycles in a block"
 

@@ -13,7 +13,7 @@ from reliability.fatigue.mean_stress import Correction
 from reliability.fatigue.spectra import ConstantSpectrum, MixedSpectrum, Spectrum
 from reliability.models.base import Numbered
 from reliability.models.block_loadings import BlockLoading
-from reliability.models.loadings import Loading, Needs
+from reliability.models.loadings import YEAR, Loading, Needs
 from reliability.models.numeric import Numbers, Numeric, prefixed
 from reliability.models.stress_units import refuse_strain, require_unit, standard_unit
 from reliability.text import quoted
@@ -85,6 +85,10 @@ class Loadings(Numbered[Loading], Numeric):
             own.get("share", 1.0) * (part.cycles_per_second(own) if part.has_rate else 1.0)
             for part, own in zip(self.parts, self.split(settings), strict=True)
         ]
+
+    def cycles_per_year(self, means: Values) -> float:
+        """Those of one member, if the parts have rates."""
+        return float(np.sum(sum(self.rates(means)))) * YEAR
 
     def check(self, needs: Needs, means: Values) -> Iterator[str]:
         """Refuse parts that do not suit the model or each other, and give any warnings."""

@@ -1,5 +1,6 @@
 """The history of rotation that a connection is put through."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -144,6 +145,9 @@ class RecordedRotations(RotationLoading):
     """One from a table, with the `warnings` of its reading."""
 
     warnings: tuple[str, ...]
+
+    def listed_settings(self) -> Iterator[tuple[str, str]]:
+        return (row for row in super().listed_settings() if row[0] != "warnings")
 
     def doubts(self, envelope: Envelope, unit: str, *, by_time_steps: bool) -> list[str]:
         return [*self.warnings, *super().doubts(envelope, unit, by_time_steps=by_time_steps)]

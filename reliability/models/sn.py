@@ -158,6 +158,12 @@ class SN(LoadedModel):
             return self.curve.member_curve(own)
         return self.curve.curve(own, constant_amplitude=isinstance(self.loading, ConstantLoading))
 
+    def takes_one_line(self, means: Values) -> bool:
+        """Whether the rule uses one straight line for every range, with no knee and no limit."""
+        curve = self.member_curve(means)
+        is_straight = len(curve.slopes) == 1 and curve.cut_off is None
+        return self.rule == "modified-miner" or (self.rule == AS_DRAWN and is_straight)
+
     def spectrum(self, settings: Values) -> Spectrum:
         """Each member's ranges, corrected for their means, before the stress factor."""
         correction = None
@@ -201,8 +207,6 @@ class SN(LoadedModel):
         for key in "threshold_exponent", *_PARAMETERS.values():
             if getattr(self, key) is not None and key not in used:
                 yield f"{key} has no effect with this rule and this mean_stress."
-        drawn = self.member_curve(means)
-        is_straight = len(drawn.slopes) == 1 and drawn.cut_off is None
         takes_mpa = self.rule == "mori" and self.threshold_exponent is None
         if takes_mpa and self.curve.unit not in ("", MPA):
             raise InputError(
@@ -213,7 +217,7 @@ class SN(LoadedModel):
         needs = Needs(
             unit=MPA if takes_mpa else self.curve.unit,
             means=self.mean_stress != "none",
-            ranges=not (self.rule == "modified-miner" or (self.rule == AS_DRAWN and is_straight)),
+            ranges=not self.takes_one_line(means),
             slope=float(np.sum(curve.slopes[0])),
         )
         yield from self.loadings.check(needs, means)

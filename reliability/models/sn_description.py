@@ -115,14 +115,10 @@ def _curve_diagram(
     damaging = damaging_range(model.spectrum(means), curve, means)
     marks = [damaging, *curve.knees, curve.fatigue_limit, curve.cut_off]
     curves = {"at the mean inputs": partial(cycles, means)}
-    # That mean is weighted by one straight line, so on any other curve it would mislead.
-    is_straight = model.rule == "modified-miner" or (
-        model.rule == AS_DRAWN and not curve.knees and curve.cut_off is None
-    )
     beside = []
     if isinstance(model.loading, ConstantLoading):
         beside.append(Line.of("the loading", "level", y=damaging))
-    elif is_straight:
+    elif model.takes_one_line(means):  # The mean is weighted by that line, and fits no other.
         beside.append(Line.of("mean range, weighted by damage", "level", y=damaging))
     if isinstance(part, FittedCurve):
         tests = part.tests.tests

@@ -13,7 +13,6 @@ from reliability.models.base import AS_GIVEN, Figure
 from reliability.models.block_loadings import BlockLoading, HistoryLoading
 from reliability.models.code_curve import CodeCurve
 from reliability.models.fitted_curve import FittedCurve
-from reliability.models.loadings import YEAR
 from reliability.models.mixed_loading import Loadings
 from reliability.models.sn_curves import BaseCurve
 from reliability.text import compact
@@ -48,7 +47,7 @@ class Typical:
         long_name = "equivalent range of all cycles, on the first slope"
         yield Figure("equivalent_range", long_name, AS_GIVEN, self._equivalent_range())
         if first.has_rate:
-            yearly = float(np.sum(sum(self.loadings.rates(self.settings)))) * YEAR
+            yearly = self.loadings.cycles_per_year(self.settings)
             yield Figure("cycles_per_year", "cycles in a year", "1", yearly)
         if isinstance(first, BlockLoading) and not others:
             is_record = isinstance(first, HistoryLoading)

@@ -11,6 +11,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, NullLocato
 from scipy import special
 
 from reliability.arrays import FloatArray
+from reliability.report.parts import distinct
 from reliability.text import compact, printable
 
 INK = "#14325c"
@@ -37,8 +38,7 @@ def draw_target(axes: Axes, result: xr.Dataset, *, as_index: bool) -> FloatArray
     heights = np.empty(0)
     is_annual = as_index and "target_beta_annual" in result and result.target_beta_annual.ndim == 0
     if "target_beta" in result or is_annual:
-        betas = np.unique(result.target_beta_annual if is_annual else result.target_beta)
-        heights = betas[np.isfinite(betas)][:6]
+        heights = distinct(result.target_beta_annual if is_annual else result.target_beta)[:6]
         heights = heights if as_index else special.ndtr(-heights)
         for height in heights:
             axes.axhline(

@@ -4,7 +4,13 @@ import numpy as np
 import xarray as xr
 
 from reliability.report.cells import fixed, index_cell, with_interval
-from reliability.report.parts import MOST_VARIABLES, ends_of, planned_times, target_of
+from reliability.report.parts import (
+    MOST_VARIABLES,
+    ends_of,
+    largest_caption,
+    planned_times,
+    target_of,
+)
 from reliability.tables import TextTable, new_table
 from reliability.text import compact, printable
 
@@ -67,7 +73,6 @@ def plan_sentence(result: xr.Dataset) -> str:
 
 
 def _factors(result: xr.Dataset) -> TextTable:
-    count = result.sizes["variable"]
     table = new_table(
         "variable",
         "characteristic\nvalue",
@@ -76,7 +81,7 @@ def _factors(result: xr.Dataset) -> TextTable:
         if {"allowable_life", "solution"} & {*result}
         else "design value",
         "partial\nfactor",
-        caption=f"The {MOST_VARIABLES} largest of {count}" if count > MOST_VARIABLES else "",
+        caption=largest_caption(result),
         labels=1,
     )
     for i in np.argsort(-result.partial_factor.to_numpy(), kind="stable")[:MOST_VARIABLES]:

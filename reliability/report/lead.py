@@ -12,7 +12,9 @@ from reliability.report.cells import index_cell, probability_cells, rounded_down
 from reliability.report.design_table import plan_sentence, verdict_sentence
 from reliability.report.parts import (
     at_life,
+    distinct,
     ends_of,
+    point_at,
     sweep_dims,
     target_of,
     value_label,
@@ -103,8 +105,7 @@ def _of_sweep(result: xr.Dataset) -> Lead:
     if "allowable_life" in result and result.allowable_life.notnull().any():
         signed = result.allowable_life_lower.fillna(result.allowable_life)
         lives = signed.where(result.allowable_life.notnull()).transpose(*dims).to_numpy()
-        index = np.unravel_index(np.nanargmin(lives), lives.shape)
-        point = result.isel(dict(zip(dims, index, strict=True)))
+        point = point_at(result, dims, int(np.nanargmin(lives)))
         text = f"{_allowable(point)} That is at {_place(point, dims)}."
         lead.figures.append(("Shortest allowable life", text))
         if unknown := int(np.isnan(lives).sum()) - errors:
@@ -124,7 +125,7 @@ def _of_sweep(result: xr.Dataset) -> Lead:
 def _target(result: xr.Dataset) -> list[tuple[str, str]]:
     if (target := target_of(result)) is None:
         return []
-    betas = np.unique(target.to_numpy()[target.notnull().to_numpy()])
+    betas = distinct(target)
     label = "Target annual beta" if "target_beta_annual" in result else "Target beta"
     return [(label, listed(f"{beta:.4g}" for beta in betas))] * bool(betas.size)
 

@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from reliability.arrays import FloatArray
+from reliability.arrays import FloatArray, IntArray
 from reliability.text import compact, printable
 
 MOST_VARIABLES = 12
@@ -76,3 +76,26 @@ def value_label(value: object, digits: int = 7) -> str:
 def planned_times(point: xr.Dataset) -> str:
     """The times of one plan, as text; empty if it has none."""
     return ", ".join(map(compact, point.inspection_time.dropna("inspection").to_numpy().tolist()))
+
+
+def spread(count: int, most: int) -> IntArray:
+    """Up to `most` of so many positions, evenly spaced from the first to the last."""
+    return np.linspace(0, count - 1, min(count, most)).round().astype(np.int64)
+
+
+def point_at(result: xr.Dataset, dims: list[str], index: int) -> xr.Dataset:
+    """The part at a position that counts through these dimensions, the last one fastest."""
+    positions = np.unravel_index(index, [result.sizes[dim] for dim in dims])
+    return result.isel(dict(zip(dims, positions, strict=True)))
+
+
+def distinct(field: xr.DataArray) -> FloatArray:
+    """Its values in rising order, each once, without those of points that failed."""
+    values = np.unique(field)
+    return values[np.isfinite(values)]
+
+
+def largest_caption(result: xr.Dataset) -> str:
+    """For a table that has no room for all the variables; empty if it has."""
+    count = result.sizes["variable"]
+    return f"The {MOST_VARIABLES} largest of {count}" if count > MOST_VARIABLES else ""

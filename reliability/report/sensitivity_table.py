@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from reliability.report.cells import plus_minus
-from reliability.report.parts import MOST_VARIABLES, at_life, ends_of, typical_life
+from reliability.report.parts import MOST_VARIABLES, at_life, ends_of, largest_caption, typical_life
 from reliability.tables import TextTable, new_table
 from reliability.text import compact
 
@@ -39,8 +39,7 @@ def sensitivity_tables(result: xr.Dataset) -> list[TextTable]:
         variance.add_row(label[:60], *_shares(each, "group_sobol_first", "group_sobol_total"), "")
     if groups:
         variance.caption = "Correlated variables have Sobol indices only as a group."
-    if (count := row.sizes["variable"]) > MOST_VARIABLES:
-        failure.caption = f"The {MOST_VARIABLES} largest of {count}"
+    failure.caption = largest_caption(result)
     return [variance, failure]
 
 

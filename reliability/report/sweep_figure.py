@@ -20,6 +20,9 @@ from reliability.report.axes import (
 from reliability.report.parts import (
     at_life,
     by_length,
+    distinct,
+    point_at,
+    spread,
     typical_life,
     value_label,
     with_ends,
@@ -64,7 +67,7 @@ def draw_answer(axes: Axes, result: xr.Dataset) -> None:
     axes.set_ylabel(printable(label), parse_math=False)
     axes.grid(alpha=0.3)
     if name == "allowable_life" and "required_life" in result:
-        for life in np.unique(result.required_life.to_numpy()[result.required_life.notnull()])[:6]:
+        for life in distinct(result.required_life)[:6]:
             axes.axhline(life, color=MARK, lw=1, ls=(0, (6, 3)))
             where = axes.get_yaxis_transform()
             axes.text(0.01, life, "required", transform=where, size="small", va="bottom")
@@ -76,17 +79,16 @@ def _draw_lines(axes: Axes, result: xr.Dataset, name: str, along: str) -> np.nda
     result = result if is_text else result.sortby(along)
     x = np.array(range(result.sizes[along]) if is_text else result[along], float)
     others = [str(dim) for dim in result[name].dims if dim != along]
-    shape = [result.sizes[dim] for dim in others]
     lines = np.flatnonzero(result[name].notnull().any(along).to_numpy())
     count = lines.size
-    chosen = lines[np.linspace(0, count - 1, min(count, _MOST_LINES)).round().astype(int)]
+    chosen = lines[spread(count, _MOST_LINES)]
     colours = colormaps["viridis"](np.linspace(0, 0.72, chosen.size))
     styles = zip(chosen, colours, _MARKERS, itertools.cycle(_DASHES), strict=False)
     drawn, bounds = [np.empty(0)], {}
     # No line may join two lives across an inspection, at which Pf peaks.
     is_apart = is_text or (along == "design_life" and "pf_uninspected" in result)
     for index, colour, marker, dashes in styles:
-        line = result.isel(dict(zip(others, np.unravel_index(index, shape), strict=True)))
+        line = point_at(result, others, index)
         value, lower, upper = with_ends(line, name)
         # Where no sample failed there is a bound, but no estimate to draw.
         seen = np.isfinite(value) & ((value > 0) | (name != "pf"))

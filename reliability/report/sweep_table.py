@@ -5,12 +5,14 @@ from collections import Counter
 import numpy as np
 import xarray as xr
 
-from reliability.arrays import IntArray
 from reliability.report.cells import index_cell, probability_cells, with_interval
 from reliability.report.parts import (
     at_life,
+    distinct,
     ends_of,
     planned_times,
+    point_at,
+    spread,
     sweep_dims,
     target_of,
     value_label,
@@ -24,17 +26,16 @@ _MOST_LIVES = 5
 def sweep_tables(result: xr.Dataset, most: int) -> list[TextTable]:
     """The design check at each point if there is one, and otherwise beta at a few lives."""
     dims = sweep_dims(result)
-    shape = [result.sizes[dim] for dim in dims]
-    count = int(np.prod(shape))
+    count = result.point_error.size
     rows = []
     is_poor = result.point_error != ""
     if "verdict" in result:
         is_poor |= result.verdict != "pass"
     # Those that fail have the first claim on the rows.
     poor, sound = (np.flatnonzero(x.transpose(*dims)) for x in (is_poor, ~is_poor))
-    first = poor[_spread(poor.size, most)]
-    for index in np.union1d(first, sound[_spread(sound.size, most - first.size)]):
-        point = result.isel(dict(zip(dims, np.unravel_index(index, shape), strict=True)))
+    first = poor[spread(poor.size, most)]
+    for index in np.union1d(first, sound[spread(sound.size, most - first.size)]):
+        point = point_at(result, dims, index)
         cells = (_of_design(point) if target_of(result) is not None else {}) or _of_curve(point)
         if point.point_error.item():
             cells = dict.fromkeys(cells, "") | {next(iter(cells)): "error"}
@@ -54,14 +55,10 @@ def verdict_counts(result: xr.Dataset) -> str:
     verdicts, target = Counter(result.verdict.to_numpy().ravel().tolist()), target_of(result)
     assert target is not None
     counts = [f"{verdicts[key]:,} {key}" for key in ("pass", "undecided", "fail")]
-    betas = np.unique(target.to_numpy()[target.notnull().to_numpy()])
+    betas = distinct(target)
     annual = "annual " * ("target_beta_annual" in result)
     against = f"a target {annual}beta of {betas[0]:.4g}" if betas.size == 1 else "their targets"
     return f"Against {against}: {listed(counts)}."
-
-
-def _spread(count: int, most: int) -> IntArray:
-    return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(np.int64))
 
 
 def _of_design(point: xr.Dataset) -> dict[str, str]:
@@ -92,7 +89,7 @@ def _of_curve(point: xr.Dataset) -> dict[str, str]:
         beta = index_cell(*ends_of(row, "beta"))
         return {f"Pf{at_life(row, chr(10))}": value, "95 % interval": interval, "beta": beta}
     point = point.sortby("design_life")
-    rows = (point.isel(design_life=i) for i in _spread(point.sizes["design_life"], _MOST_LIVES))
+    rows = (point.isel(design_life=i) for i in spread(point.sizes["design_life"], _MOST_LIVES))
     unit = point.design_life.units
     return {
         f"beta at\n{compact(row.design_life.item(), 7)} {unit}": index_cell(*ends_of(row, "beta"))

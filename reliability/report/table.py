@@ -10,6 +10,7 @@ from reliability.report.parts import (
     MOST_VARIABLES,
     at_life,
     checks_in,
+    largest_caption,
     planned_times,
     sweep_dims,
     typical_life,
@@ -154,13 +155,12 @@ def figures_table(result: xr.Dataset) -> TextTable:
 def _drivers(result: xr.Dataset) -> TextTable:
     row = typical_life(result)
     at = at_life(row, "\n")
-    count = row.sizes["variable"]
     table = new_table(
         "variable" + ",\nuninspected" * ("pf_uninspected" in result),
         "share of\nvariance",
         f"FORM importance{at}",
         f"design point{at}",
-        caption=f"The {MOST_VARIABLES} largest of {count}" if count > MOST_VARIABLES else "",
+        caption=largest_caption(result),
         labels=1,
     )
     weight = row.importance.fillna(row.variance_share).to_numpy()

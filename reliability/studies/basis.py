@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import asdict, dataclass
+from functools import cache
 
 import numpy as np
 import xarray as xr
@@ -60,9 +61,14 @@ def basis_of(result: xr.Dataset) -> Basis | None:
     if BASIS not in result.attrs:
         return None
     try:
-        return TypeAdapter(Basis).validate_json(str(result.attrs[BASIS]))
+        return _reader().validate_json(str(result.attrs[BASIS]))
     except ValidationError:
         raise damaged(BASIS) from None
+
+
+@cache
+def _reader() -> TypeAdapter[Basis]:
+    return TypeAdapter(Basis)
 
 
 def damaged(attribute: str) -> InputError:
